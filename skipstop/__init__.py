@@ -1,0 +1,54 @@
+"""An agent-based metro simulator. The names below are its public API: see docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from skipstop.errors import InputError
+    from skipstop.experiments.capacity import capacity
+    from skipstop.experiments.comparison import compare
+    from skipstop.model import MetroModel, run
+    from skipstop.results import Result
+    from skipstop.scenario import Scenario, load
+    from skipstop.schedules.dwell import Dwell, Exchange
+    from skipstop.schedules.pattern import Pattern, Scheme, Way
+
+__version__ = "0.1.0"
+__all__ = [
+    "Dwell",
+    "Exchange",
+    "InputError",
+    "MetroModel",
+    "Pattern",
+    "Result",
+    "Scenario",
+    "Scheme",
+    "Way",
+    "capacity",
+    "compare",
+    "load",
+    "run",
+]
+
+# Imported on first use, so that `skipstop --help` does not wait for Mesa and Numba.
+_HOMES = {
+    "errors": ("InputError",),
+    "experiments.capacity": ("capacity",),
+    "experiments.comparison": ("compare",),
+    "model": ("MetroModel", "run"),
+    "results": ("Result",),
+    "scenario": ("Scenario", "load"),
+    "schedules.dwell": ("Dwell", "Exchange"),
+    "schedules.pattern": ("Pattern", "Scheme", "Way"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"skipstop.{home}"), name)
+    raise AttributeError(f"module 'skipstop' has no attribute '{name}'")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

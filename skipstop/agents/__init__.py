@@ -1,0 +1,1 @@
+"""The Mesa agents (wagon, consist, passenger), and the platforms and depots where they meet."""

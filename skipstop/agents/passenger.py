@@ -1,0 +1,118 @@
+"""A passenger, from entering a station until arriving."""
+
+from __future__ import annotations
+
+import math
+from bisect import insort
+from operator import attrgetter
+from typing import TYPE_CHECKING
+
+import mesa
+
+from skipstop.agents.logbook import Call
+from skipstop.agents.platform import Platform
+from skipstop.schedules.pattern import berth_of
+
+if TYPE_CHECKING:
+    from skipstop.agents.world import World
+
+
+class Passenger(mesa.Agent):  # type: ignore[misc]
+    """`leg_end` is where it gets off next: its destination, or a station to change at."""
+
+    leg_end: int
+    queued_s: float
+    ready_s: float
+
+    def __init__(self, model: mesa.Model, world: World, number: int, destination: int) -> None:
+        super().__init__(model)
+        self.world, self.number, self.destination = world, number, destination
+        self.call: Call | None = None
+        self.left_behind, self.missed_s = 0, math.inf
+
+    def wait_at(self, station: int, now_s: float) -> None:
+        """Enter the station, or change at it: choose a sub-platform, walk there and queue."""
+        self.queued_s = now_s
+        self._choose(station, now_s).append(self)
+
+    def choose_again(self, station: int, now_s: float) -> None:
+        """The service has changed: choose anew, keeping the priority."""
+        insort(self._choose(station, now_s), self, key=attrgetter("queued_s"))
+
+    def _choose(self, station: int, now_s: float) -> list[Passenger]:
+        world = self.world
+        self.leg_end = destination = self.destination
+        platform = world.platforms[destination < station][station]
+        if platform.mode.routes.changes:
+            platform = self._plan_change(platform)
+        on_map = platform.mode.routes.map[station][self.leg_end]
+        if len(on_map) == 1 and not world.walk_speed_ms:
+            sub_platform, self.ready_s = on_map[0], now_s
+        elif world.chooses_at_random and on_map:
+            sub_platform = on_map[int(world.choice_rng.random() * len(on_map))]
+            self.ready_s = now_s + self._walk_s(platform, None, sub_platform)
+        else:
+            sub_platform, self.ready_s = self.read_board(platform, None, now_s)
+        return platform.queues[sub_platform]
+
+    def _plan_change(self, onward: Platform) -> Platform:
+        """Take the quickest route. While a switch is under way, trust the later of two modes."""
+        station, platforms = onward.station, self.world.platforms
+        pair = station, self.destination
+        self.leg_end = onward.mode.routes.changes.get(pair, self.destination)
+        platform = platforms[self.leg_end < station][station]
+        if platform.mode.from_s > onward.mode.from_s:
+            self.leg_end = platform.mode.routes.changes.get(pair, self.destination)
+        return platforms[self.leg_end < station][station]
+
+    def read_board(self, platform: Platform, at: str | None, now_s: float) -> tuple[str, float]:
+        """The sub-platform of the first vehicle that can be caught, and when it is reached."""
+        for trip, sub_platform in platform.due:
+            if self.leg_end in trip.course.call_at:
+                walk_s = self._walk_s(platform, at, sub_platform)
+                if not walk_s:
+                    return sub_platform, now_s
+                leaves_s = trip.departures_s[trip.course.call_at[platform.station]] + trip.delay_s
+                if now_s + walk_s <= leaves_s:
+                    return sub_platform, now_s + walk_s
+        on_map = platform.mode.routes.map[platform.station][self.leg_end] or [""]
+        sub_platform = at if at is not None and at in on_map else on_map[0]
+        return sub_platform, now_s + self._walk_s(platform, at, sub_platform)
+
+    def _walk_s(self, platform: Platform, at: str | None, to: str) -> float:
+        """From one sub-platform to another, or from the entrance at the platform's middle."""
+        speed_ms = self.world.walk_speed_ms
+        if speed_ms is None or not to:
+            return 0.0
+        start = berth_of(at) if at else (platform.mode.berths - 1) / 2
+        return abs(berth_of(to) - start) * self.world.service.pitch_m / speed_ms
+
+    def miss(self, now_s: float) -> None:
+        """A vehicle that would have done has left full."""
+        self.left_behind += 1
+        self.missed_s = min(self.missed_s, now_s)
+        self.world.logbook.left_behind[self.number] = self.left_behind
+
+    def board(self, call: Call) -> None:
+        logbook = self.world.logbook
+        if self.call is None:
+            logbook.first_call[self.number] = call.number
+        else:
+            logbook.transfers[self.number] += 1
+        self.call = call
+
+    def alight(self, station: int, now_s: float) -> None:
+        """Leave the vehicle: for good at the destination, and else to wait for the next."""
+        logbook, call = self.world.logbook, self.call
+        assert call is not None
+        logbook.ride_s[self.number] += now_s - call.departed_s
+        if self.left_behind:
+            logbook.left_behind[self.number] = self.left_behind
+            logbook.extra_wait_s[self.number] += max(call.departed_s - self.missed_s, 0.0)
+            self.missed_s = math.inf
+        if station != self.destination:
+            self.wait_at(station, now_s)
+            return
+        logbook.arrived_s[self.number] = now_s
+        logbook.delivered += 1
+        self.model.deregister_agent(self)

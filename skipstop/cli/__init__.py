@@ -1,0 +1,48 @@
+"""The `skipstop` command: arguments in, text out. Heavy imports wait until a command needs them."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+import skipstop
+from skipstop.cli import simulate
+from skipstop.errors import InputError, RunError
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"skipstop {skipstop.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Compare ways of running a metro's wagons. Start with: skipstop compare dobrev"""
+
+
+for command in (simulate.compare, simulate.run, simulate.capacity):
+    app.command()(command)
+
+
+def main() -> None:
+    """Exits with 2 for bad input, 1 for a run that failed, and 130 after Ctrl-C."""
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")  # a legacy console cannot show every name
+    try:
+        app(prog_name="skipstop")
+    except (InputError, RunError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, InputError) else 1)

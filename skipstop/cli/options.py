@@ -1,0 +1,68 @@
+"""The arguments that commands share."""
+
+from __future__ import annotations
+
+import tomllib
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from skipstop.errors import InputError
+
+if TYPE_CHECKING:
+    from skipstop.output import Folder
+    from skipstop.scenario import Scenario
+
+Source = Annotated[
+    str, typer.Argument(metavar="SCENARIO", help="A TOML file or an example's name.")
+]
+Changes = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Change a key of the scenario. Repeatable."),
+]
+Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same result.")]
+Schemes = Annotated[str | None, typer.Option(metavar="A,B", help="Default: service.schemes.")]
+Replications = Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each scheme.")]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
+Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the results here.")]
+Jobs = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes. Default: all cores.")
+]
+Cluster = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
+
+
+def split_key(text: str, option: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip():
+        raise InputError(f"{option} {text}: write it as KEY=VALUE, such as dwell.seconds=20.")
+    return key.strip(), value.strip()
+
+
+def toml_value(text: str) -> Any:
+    """A TOML value, or else the text itself."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text
+
+
+def load(source: str, changes: list[str] | None) -> Scenario:
+    from skipstop.scenario import load
+
+    pairs = (split_key(change, "--set") for change in changes or ())
+    return load(source, {key: toml_value(value) for key, value in pairs})
+
+
+def names(schemes: str | None) -> list[str] | None:
+    return (
+        None if schemes is None else [name.strip() for name in schemes.split(",") if name.strip()]
+    )
+
+
+def folder(out: Path | None, files: Iterable[str], scenario: Scenario) -> Folder | None:
+    from skipstop.output import Folder
+    from skipstop.scenario.scenario import input_paths
+
+    return None if out is None else Folder(out, files, input_paths(scenario))

@@ -1,0 +1,1 @@
+"""Many runs: comparisons, capacity, sweeps and searches."""

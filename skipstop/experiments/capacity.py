@@ -1,0 +1,90 @@
+"""The most that the tube carries, and the place that sets it."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from skipstop.errors import warn
+from skipstop.experiments.checks import services
+from skipstop.experiments.saturation import Saturation
+from skipstop.model import check_seed
+from skipstop.scenario import Scenario
+from skipstop.scenario.line import DIRECTIONS
+from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.service import Service
+
+# A short queue finds the tightest section. A long one then measures it with its neighbours, since
+# the flow far from the head of a queue takes hundreds of wagons to settle.
+_PROBE_VEHICLES = 20
+_NEIGHBOURS = 1
+_MEASURED_H = 1.2
+_MEASURED_VEHICLES = (120, 700)
+# Sections whose flows are this close count as alike. A station is the bottleneck, rather than the
+# section beside it, if alone it lets through at most this much more.
+_ALIKE = 0.005
+_OWN_FAULT = 0.1
+
+
+class Capacity(NamedTuple):
+    wagons_per_hour: float
+    bottleneck: str
+
+
+def capacity(
+    scenario: Scenario, schemes: Sequence[str | Scheme] | None = None, seed: int = 1
+) -> pd.DataFrame:
+    """For each scheme, the steady flow out of a standing queue, in the tighter direction."""
+    checked = services(scenario, schemes)
+    warn([*scenario.warnings, *(warning for service in checked for warning in service.warnings)])
+    return pd.DataFrame([capacity_row(service, check_seed(seed)) for service in checked])
+
+
+def capacity_row(service: Service, seed: int) -> dict[str, Any]:
+    found = tube_capacity(service, seed)
+    return {
+        "scheme": service.name,
+        "wagons_per_hour": found.wagons_per_hour,
+        "passengers_per_hour": found.wagons_per_hour * service.scenario.settings.wagon.capacity,
+        "bottleneck": found.bottleneck,
+    }
+
+
+def tube_capacity(service: Service, seed: int) -> Capacity:
+    """A scheme that switches can carry as much as its best mode."""
+    modes = {mode.name: mode for mode in service.timetable.modes}.values()
+    return max(
+        _tightest(service, [Saturation(service, way, seed) for way in mode.through])
+        for mode in modes
+    )
+
+
+def _tightest(service: Service, ways: list[Saturation]) -> Capacity:
+    line, settings = service.scenario.line, service.scenario.settings
+    # Terminals have tracks to spare, but their blocks count like any other.
+    margin = 0 if settings.signalling.system == "fixed-block" or len(line) == 2 else 1
+    low, high = margin, len(line) - 1 - margin
+    probes = {
+        (direction, first): way.flow(first, min(first + 1, high), _PROBE_VEHICLES, varied=False)
+        for direction, way in enumerate(ways)
+        for first in range(low, max(high, low + 1))
+    }
+    least = min(probes.values())
+    direction, first = next(place for place, flow in probes.items() if flow <= least * 1.001)
+    way, second = ways[direction], min(first + 1, high)
+    wagons = service.timetable.modes[0].through[direction][0].wagons
+    vehicles = min(
+        max(round(least * _MEASURED_H / wagons), _MEASURED_VEHICLES[0]), _MEASURED_VEHICLES[1]
+    )
+    flow = way.flow(
+        max(first - _NEIGHBOURS, low), min(second + _NEIGHBOURS, high), vehicles, varied=True
+    )
+    if max(probes.values()) <= least * (1 + _ALIKE) and len(probes) > 2:
+        return Capacity(flow, "none: every section is alike")
+    alone = {at: way.flow(at, at, _PROBE_VEHICLES, varied=False) for at in (first, second)}
+    tighter = min(alone, key=alone.__getitem__)
+    here, there = (line.names[way.order[at]] for at in (first, second))
+    place = f"{here} to {there}"
+    if alone[tighter] <= least * (1 + _OWN_FAULT) and 0 < tighter < len(line) - 1:
+        place = line.names[way.order[tighter]]
+    return Capacity(flow, f"{place} ({DIRECTIONS[direction]})")

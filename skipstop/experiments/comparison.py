@@ -1,0 +1,245 @@
+"""Schemes side by side, on the same passengers."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from skipstop.errors import InputError, RunError, warn
+from skipstop.experiments.breakdown import Breakdown
+from skipstop.experiments.checks import check_count, chosen_schemes, services
+from skipstop.experiments.intervals import side_by_side
+from skipstop.experiments.jobs import Job, Outcome, replication_seed
+from skipstop.experiments.metrics import CAPACITY, METRICS, find_measure
+from skipstop.experiments.runner import Progress, Runner
+from skipstop.model import check_seed
+from skipstop.scenario import Scenario
+from skipstop.schedules.dwell import Dwell
+from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.schemes import scheme_name
+from skipstop.schedules.service import Service
+
+MOST_REPLICATIONS = 1000
+# A spread estimated from fewer replications than this is too often small by luck to stop on.
+_LEAST_TO_JUDGE = 5
+
+
+@dataclass
+class Comparison:
+    """`outcomes` has, for each scheme's name, one for each replication."""
+
+    scenario: Scenario
+    schemes: list[str | Scheme]
+    seed: int
+    basis: str
+    outcomes: dict[str, list[Outcome]]
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return list(self.outcomes)
+
+    @property
+    def replications(self) -> int:
+        return len(self.outcomes[self.names[0]])
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {"scheme": name, "replication": number, "seed": replication_seed(self.seed, number)}
+            | {metric: outcome.figures[metric] for metric in METRICS}
+            for name, outcomes in self.outcomes.items()
+            for number, outcome in enumerate(outcomes, 1)
+        )
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        table = pd.DataFrame(side_by_side(self.runs, list(METRICS)))
+        table.attrs.update(basis=self.basis, replications=self.replications, warnings=self.warnings)
+        return table
+
+    def row(self, scheme: str, metric: str) -> Any:
+        return self.table[(self.table["scheme"] == scheme) & (self.table["metric"] == metric)].iloc[
+            0
+        ]
+
+    @property
+    def capacities(self) -> dict[str, tuple[float, str]]:
+        """Wagons an hour and the bottleneck, where they were measured."""
+        firsts = {name: outcomes[0] for name, outcomes in self.outcomes.items()}
+        return {
+            n: (o.figures[CAPACITY], o.bottleneck)
+            for n, o in firsts.items()
+            if CAPACITY in o.figures
+        }
+
+    def breakdowns(self, scheme: str) -> list[Breakdown]:
+        return [o.breakdown for o in self.outcomes[scheme] if o.breakdown is not None]
+
+    @property
+    def warnings(self) -> list[str]:
+        """Each kind of shortfall is told once, from the first replication that had it."""
+        every = [w for outcomes in self.outcomes.values() for o in outcomes for w in o.warnings]
+        counts = Counter(warning.rpartition(": ")[0] for warning in every)
+        firsts = {warning.rpartition(": ")[0]: warning for warning in reversed(every)}
+        return self.notes + [
+            f"{firsts[kind]} (In {count} of {self.replications} replications.)"
+            for kind, count in counts.items()
+        ]
+
+
+def basis(checked: Sequence[Service]) -> str:
+    """What the schemes have in common: their flow or their fleet, and the signalling."""
+    settings = checked[0].scenario.settings
+    flows = [
+        [(mode.from_s, mode.wagons_per_hour) for mode in service.timetable.modes]
+        for service in checked
+    ]
+    times = {
+        time_s for steps in flows for time_s, _ in steps if settings.start <= time_s < settings.end
+    }
+    daily = {
+        tuple(
+            [flow for from_s, flow in steps if from_s <= time_s][-1]
+            for time_s in sorted({settings.start, *times})
+        )
+        for steps in flows
+    }
+    if settings.service.fleet is not None:
+        shared = f"Equal fleet: {settings.service.fleet:,} wagons"
+    elif len(daily) > 1 or any(service.published for service in checked):
+        shared = "Each scheme at its own flow"
+    else:
+        ends = dict.fromkeys(f"{end(next(iter(daily))):,.5g}" for end in (min, max))
+        shared = f"Equal flow: {' to '.join(ends)} wagons an hour each way"
+    return f"{shared}; {signalling(checked[0].scenario)}"
+
+
+def signalling(scenario: Scenario) -> str:
+    given = scenario.settings.signalling
+    gap = (
+        f"{given.overlap_m:g} m overlap"
+        if given.system == "fixed-block"
+        else f"{given.margin_m:g} m margin"
+    )
+    return f"{given.system} signalling, {gap}, {given.reaction_s:g} s reaction"
+
+
+def run_comparison(
+    scenario: Scenario,
+    schemes: Sequence[str | Scheme] | None = None,
+    replications: int = 10,
+    seed: int = 1,
+    *,
+    precision: float | None = None,
+    metric: str = "mean_journey_s",
+    jobs: int | None = None,
+    cluster: str | None = None,
+    dwell: Dwell | None = None,
+    capacity: bool = False,
+    breakdown: bool = False,
+    progress: Progress = lambda done, total: None,
+) -> Comparison:
+    chosen, seed = chosen_schemes(scenario, schemes), check_seed(seed)
+    check_count("replications", replications, MOST_REPLICATIONS)
+    metric = find_measure(metric, "metric")
+    if metric == CAPACITY or (precision is not None and not 0 < precision < math.inf):
+        raise InputError("precision: give a positive number of percent, for a summary's metric.")
+    checked = services(scenario, chosen)
+    notes = list(dict.fromkeys([*scenario.warnings, *(w for s in checked for w in s.warnings)]))
+    outcomes: dict[str, list[Outcome]] = {service.name: [] for service in checked}
+    done, wanted = 0, replications if precision is None else max(replications, _LEAST_TO_JUDGE)
+    with Runner(scenario, jobs, cluster) as runner:
+        while done < wanted:
+            batch = [
+                Job(
+                    (number - 1) * len(chosen) + index,
+                    scenario.written,
+                    scheme,
+                    replication_seed(seed, number),
+                    capacity=capacity and number == 1,
+                    breakdown=breakdown,
+                    dwell=dwell,
+                )
+                for number in range(done + 1, wanted + 1)
+                for index, scheme in enumerate(chosen)
+            ]
+            for job, outcome in run_all(runner, batch, progress, done * len(chosen)):
+                outcomes[scheme_name(job.scheme)].append(outcome)
+            comparison, done = (
+                Comparison(scenario, chosen, seed, basis(checked), outcomes, notes),
+                wanted,
+            )
+            if precision is not None:
+                wanted = _replications_for(comparison, metric, precision)
+    return comparison
+
+
+def run_all(
+    runner: Runner, batch: list[Job], progress: Progress, before: int = 0
+) -> list[tuple[Job, Outcome]]:
+    """The outcomes in the jobs' order. A run that fails is an error: no mean may leave it out."""
+    finished: list[tuple[Job, Outcome]] = []
+    progress(before, before + len(batch))
+    for job, outcome in runner.run(batch, len(batch)):
+        if outcome.error:
+            raise RunError(
+                f"{scheme_name(job.scheme)} failed with seed {job.seed}: {outcome.error}"
+            )
+        finished.append((job, outcome))
+        progress(before + len(finished), before + len(batch))
+    return sorted(finished, key=lambda pair: pair[0].number)
+
+
+def _replications_for(comparison: Comparison, metric: str, precision: float) -> int:
+    """How many replications the widest interval calls for. It shrinks with their square root."""
+    rows, done = comparison.table[comparison.table["metric"] == metric], comparison.replications
+    if len(rows) > 1:
+        halves = (rows["change_high"] - rows["change_low"]) / 2
+    else:
+        halves = ((rows["high"] - rows["low"]) / 2 / rows["mean"].abs() * 100).fillna(0)
+    widest = halves.max(skipna=False)
+    if widest <= precision:
+        return done
+    if math.isnan(widest) or done >= MOST_REPLICATIONS:
+        reached = "has no value" if math.isnan(widest) else f"stopped at ±{widest:.2g}%"
+        comparison.notes.append(f"The interval of {metric} {reached}; ±{precision:g}% was asked.")
+        comparison.table.attrs["warnings"] = comparison.warnings
+        return done
+    return min(math.ceil(done * min((widest / precision) ** 2, 3)), MOST_REPLICATIONS)
+
+
+def compare(
+    scenario: Scenario,
+    schemes: Sequence[str | Scheme] | None = None,
+    replications: int = 10,
+    seed: int = 1,
+    *,
+    precision: float | None = None,
+    metric: str = "mean_journey_s",
+    jobs: int | None = None,
+    cluster: str | None = None,
+    dwell: Dwell | None = None,
+) -> pd.DataFrame:
+    """A row for each scheme and metric: its mean and its change against the first scheme.
+
+    With `precision`, replications are added until the change in `metric` is known to within that
+    many percentage points either way.
+    """
+    comparison = run_comparison(
+        scenario,
+        schemes,
+        replications,
+        seed,
+        precision=precision,
+        metric=metric,
+        jobs=jobs,
+        cluster=cluster,
+        dwell=dwell,
+    )
+    warn(comparison.warnings)
+    return comparison.table

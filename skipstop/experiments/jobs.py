@@ -1,0 +1,73 @@
+"""One run as a piece of work that any process on any machine can do."""
+
+import gc
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from skipstop.experiments.breakdown import Breakdown
+from skipstop.experiments.capacity import tube_capacity
+from skipstop.experiments.metrics import CAPACITY
+from skipstop.model import MetroModel
+from skipstop.scenario import Scenario
+from skipstop.scenario.files import Files
+from skipstop.schedules.dwell import Dwell
+from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.service import Service
+
+
+@dataclass(frozen=True)
+class Job:
+    """`written` is the scenario without its files, which travel once for all jobs."""
+
+    number: int
+    written: dict[str, Any]
+    scheme: str | Scheme
+    seed: int
+    simulate: bool = True
+    capacity: bool = False
+    breakdown: bool = False
+    dwell: Dwell | None = None
+
+
+@dataclass
+class Outcome:
+    figures: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    error: str = ""
+    bottleneck: str = ""
+    breakdown: Breakdown | None = None
+
+
+def replication_seed(seed: int, replication: int) -> int:
+    """The first replication is `run` with that seed; the others of two seeds never coincide."""
+    if replication == 1:
+        return seed
+    # 48 bits: too many to collide, and few enough for a spreadsheet to keep every digit.
+    return int(np.random.SeedSequence([seed, replication]).generate_state(1, np.uint64)[0] >> 16)
+
+
+def perform(job: Job, source: str, files: Files) -> Outcome:
+    """Do the job. Whatever goes wrong is its outcome, so that the other jobs go on."""
+    outcome = Outcome()
+    try:
+        scenario = Scenario(job.written, source, files)
+        if job.simulate:
+            _simulate(job, scenario, outcome)
+            gc.collect()  # a model is full of cycles, and several large ones would pile up
+        if job.capacity:
+            found = tube_capacity(Service(scenario, job.scheme, job.dwell), job.seed)
+            outcome.figures[CAPACITY], outcome.bottleneck = found
+    except Exception as error:
+        return Outcome(error=f"{type(error).__name__}: {error}")
+    return outcome
+
+
+def _simulate(job: Job, scenario: Scenario, outcome: Outcome) -> None:
+    model = MetroModel(scenario, job.scheme, job.seed, job.dwell)
+    model.run_model()
+    result = model.result()
+    outcome.figures = {name: value for name, value in result.summary.items() if name != "scheme"}
+    outcome.warnings = result.shortfalls
+    outcome.breakdown = Breakdown.of(result) if job.breakdown else None

@@ -1,0 +1,79 @@
+"""The figures of a summary, and how to speak of them."""
+
+import math
+from typing import NamedTuple
+
+from skipstop.errors import InputError, suggest
+
+
+class Metric(NamedTuple):
+    """`better` is -1 where less is better, +1 where more is, and 0 where neither."""
+
+    label: str
+    unit: str
+    better: int
+    decimals: int = 0
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    def number(self, value: float | None) -> str:
+        return "–" if missing(value) else f"{value:,.{self.decimals}f}"
+
+    def amount(self, value: float | None) -> str:
+        return "–" if missing(value) else f"{self.number(value)} {self.unit}".strip()
+
+
+METRICS = {
+    "passengers": Metric("Passengers", "", 0),
+    "delivered": Metric("Delivered", "", 1),
+    "mean_wait_s": Metric("Mean wait", "s", -1, 1),
+    "mean_ride_s": Metric("Mean ride", "s", -1, 1),
+    "mean_journey_s": Metric("Mean journey", "s", -1, 1),
+    "p95_wait_s": Metric("95th-percentile wait", "s", -1),
+    "left_behind": Metric("Left behind", "people", -1),
+    "traction_kwh": Metric("Traction", "kWh", -1),
+    "regenerated_kwh": Metric("Regenerated", "kWh", 0),
+    "net_kwh": Metric("Net energy", "kWh", -1),
+    "wagon_km": Metric("Distance run", "wagon-km", 0),
+    "wagons_per_hour": Metric("Flow", "wagons/h", 1),
+    "fleet": Metric("Fleet", "wagons", -1),
+    "auxiliary_kwh": Metric("Auxiliaries", "kWh", -1),
+    "resistance_kwh": Metric("Running resistance", "kWh", 0),
+    "nose_drag_kwh": Metric("Nose drag", "kWh", -1),
+    "net_kwh_per_wagon_km": Metric("Energy a wagon-km", "kWh", -1, 2),
+    "transfers": Metric("Changes of vehicle", "", -1),
+    "mean_delay_s": Metric("Mean delay", "s", -1, 1),
+    "tunnel_stops": Metric("Stops in the tunnel", "", -1),
+    "headway_cv": Metric("Headway irregularity", "CV", -1, 2),
+}
+CAPACITY = "capacity_wagons_per_hour"
+MEASURES = METRICS | {CAPACITY: Metric("Tube capacity", "wagons/h", 1)}
+HEADLINE = (
+    *("mean_journey_s", "mean_wait_s", "mean_ride_s", "p95_wait_s", "left_behind"),
+    *("net_kwh", "net_kwh_per_wagon_km", "wagons_per_hour", "fleet"),
+)
+_SHORT_NAMES = {
+    "journey": "mean_journey_s",
+    "time": "mean_journey_s",
+    "energy": "net_kwh",
+    "capacity": CAPACITY,
+}
+
+
+def find_measure(name: str, key: str) -> str:
+    """The measure with this name or short name."""
+    if name not in MEASURES and name not in _SHORT_NAMES:
+        raise InputError(
+            f"{key}: there is no '{name}'. {suggest(name, [*_SHORT_NAMES, *MEASURES])}"
+        )
+    return _SHORT_NAMES.get(name, name)
+
+
+def missing(value: float | None) -> bool:
+    return value is None or math.isnan(value)
+
+
+def percent(value: float) -> str:
+    return f"{round(value, 1) + 0:+.1f}%".replace("-", "−")

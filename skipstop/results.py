@@ -1,0 +1,205 @@
+"""One run as flat tables and a summary. docs/results.md defines every column."""
+
+from dataclasses import asdict
+from functools import cached_property
+from itertools import takewhile
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from skipstop.agents.world import World
+from skipstop.scenario.clock import HOUR_S
+from skipstop.scenario.demand import People
+from skipstop.scenario.line import DIRECTIONS, DOWN, UP
+from skipstop.schedules.timetable import Timetable
+from skipstop.trajectories import Recorder
+
+# A scheme falls short of the flow, or of the demand, once it misses by more than this share.
+_FLOW_SHORTFALL = 0.02
+_LEFT_BEHIND_SHARE = 0.01
+
+
+class Result:
+    """`summary` is a dict. `passengers`, `stops` and `trajectories` are DataFrames."""
+
+    def __init__(
+        self,
+        world: World,
+        people: People,
+        timetable: Timetable,
+        seed: int,
+        recorder: Recorder | None,
+        under_way: bool,
+    ) -> None:
+        self.scenario, self.scheme, self.seed = world.service.scenario, world.service.name, seed
+        self._service, self._people, self._timetable = world.service, people, timetable
+        self._recorder, self._under_way = recorder, under_way
+        logbook, settings = world.logbook, world.settings
+        self._log = {
+            name: np.array(view) for name, view in vars(logbook).items() if type(view) is memoryview
+        }
+        self._calls = list(logbook.calls)
+        self._until_s = min(world.track.clock_s, settings.end)
+        self._mid_line = [
+            [(time_s, wagons) for time_s, wagons in way if settings.start <= time_s < settings.end]
+            for way in logbook.mid_line
+        ]
+        self._energy = world.track.energy(logbook.standby_wagon_s)
+        self.summary = self._summarise(logbook.fleet)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        """What a reader of the summary must know, such as a flow that was not reached."""
+        return [*self.scenario.warnings, *self._service.warnings, *self.shortfalls]
+
+    @cached_property
+    def shortfalls(self) -> list[str]:
+        return [*self._short_of_flow(), *self._short_of_demand()]
+
+    @cached_property
+    def passengers(self) -> pd.DataFrame:
+        """A row for each passenger, in order of entry."""
+        people, log, names = self._people, self._log, np.array(self.scenario.line.names, object)
+        first = log["first_call"]  # -1 for those who never boarded: the added last item
+        departed_s = np.append(self.stops["departed_s"], np.nan)
+        vehicle = pd.array([*self.stops["vehicle"], None], "Int64")
+        sub_platform = np.array([*self.stops["sub_platform"], ""], object)
+        ride_s = np.where(np.isnan(log["arrived_s"]), np.nan, log["ride_s"])
+        return pd.DataFrame(
+            {
+                "passenger": np.arange(1, len(first) + 1),
+                "origin": names[people.origin],
+                "destination": names[people.destination],
+                "entered_s": people.entered_s,
+                "departed_s": departed_s[first],
+                "arrived_s": log["arrived_s"],
+                "vehicle": vehicle[first],
+                "sub_platform": sub_platform[first],
+                "left_behind": log["left_behind"],
+                "transfers": log["transfers"],
+                "wait_s": log["arrived_s"] - people.entered_s - ride_s,
+                "ride_s": ride_s,
+                "extra_wait_s": log["extra_wait_s"],
+            }
+        )
+
+    @cached_property
+    def stops(self) -> pd.DataFrame:
+        """A row for each call, warm-up included, in order of arrival."""
+        names = self.scenario.line.names
+        rows = [
+            (
+                *(call.vehicle, call.trip.number, DIRECTIONS[course.direction]),
+                *(names[course.stations[call.index]], course.sub_platforms[call.index]),
+                *(call.arrived_s, call.departed_s, call.boarded, call.alighted, call.load),
+                *(course.wagons, call.left_behind, call.needed_s, call.tunnel_stops),
+                *(call.trip.arrivals_s[call.index], call.trip.departures_s[call.index]),
+                call.trip.mode.name,
+            )
+            for call in self._calls
+            for course in (call.trip.course,)
+        ]
+        columns = (
+            "vehicle trip direction station sub_platform arrived_s departed_s boarded alighted "
+            "load wagons left_behind needed_dwell_s tunnel_stops planned_arrival_s "
+            "planned_departure_s mode"
+        )
+        return pd.DataFrame(rows, columns=columns.split())
+
+    @cached_property
+    def trajectories(self) -> pd.DataFrame:
+        """A row for each vehicle on the running line at each whole second."""
+        if self._recorder is None:
+            raise ValueError("no trajectories were recorded: run with trajectories=True")
+        return self._recorder.table()
+
+    def _summarise(self, fleet: int) -> dict[str, Any]:
+        log, settings, energy = self._log, self.scenario.settings, self._energy
+        arrived = ~np.isnan(log["arrived_s"])
+        # Means over those lucky enough to have arrived would flatter a scheme that has failed.
+        counted = arrived & (self._under_way or bool(arrived.all()))
+        journey_s = (log["arrived_s"] - self._people.entered_s)[counted]
+        wait_s = journey_s - log["ride_s"][counted]
+        calls = [call for call in self._calls if settings.start <= call.arrived_s < settings.end]
+        delays_s = [max(call.arrived_s - call.trip.arrivals_s[call.index], 0.0) for call in calls]
+        headways_s = np.concatenate([np.diff([time for time, _ in way]) for way in self._mid_line])
+        hours = (self._until_s - settings.start) / HOUR_S
+        wagons = sum(wagons for way in self._mid_line for _, wagons in way)
+        return {
+            "scheme": self.scheme,
+            "passengers": len(arrived),
+            "delivered": int(arrived.sum()),
+            "mean_wait_s": _mean(wait_s),
+            "mean_ride_s": _mean(log["ride_s"][counted]),
+            "mean_journey_s": _mean(journey_s),
+            "p95_wait_s": float(np.percentile(wait_s, 95)) if len(wait_s) else None,
+            "left_behind": int(np.count_nonzero(log["left_behind"])),
+            "traction_kwh": energy.traction_kwh,
+            "regenerated_kwh": energy.regenerated_kwh,
+            "net_kwh": energy.net_kwh,
+            "wagon_km": energy.wagon_km,
+            "wagons_per_hour": wagons / 2 / hours if hours > 0 else None,
+            "fleet": fleet,
+            **asdict(energy),
+            "net_kwh_per_wagon_km": energy.net_kwh / energy.wagon_km if energy.wagon_km else None,
+            "transfers": int(log["transfers"].sum()),
+            "mean_delay_s": _mean(np.array(delays_s)),
+            "tunnel_stops": sum(call.tunnel_stops for call in calls),
+            "headway_cv": float(headways_s.std() / headways_s.mean())
+            if len(headways_s) > 1
+            else None,
+        }
+
+    def _short_of_flow(self) -> list[str]:
+        """Compare the wagons that passed mid-line with those that were planned to."""
+        settings, positions = self.scenario.settings, self.scenario.line.position_m
+        mid_m, planned, slack = self._service.mid_line_m, 0, 0.0
+        for way in (UP, DOWN):
+            early_s, wagons, gap_s = 0.0, 0, float(HOUR_S)
+            for trip in takewhile(
+                lambda t: t.announced_s < settings.end, self._timetable.trips(way)
+            ):
+                course, sign = trip.course, 1 if way == UP else -1
+                places = [sign * (positions[station] - mid_m) for station in course.stations]
+                passing_s = np.interp(0, places, trip.arrivals_s)
+                if places[0] < 0 <= places[-1] and settings.start <= passing_s < self._until_s:
+                    planned += course.wagons
+                    wagons, gap_s = course.wagons, trip.mode.gap_s(course)
+                    if course.on_request:  # its times depend on the calls that it is asked for
+                        top_ms = settings.wagon.max_speed_kmh / 3.6
+                        early_s = float(passing_s) - trip.departures_s[0] + places[0] / top_ms
+            slack += wagons * (1 + early_s / gap_s)
+        passed = sum(wagons for way in self._mid_line for _, wagons in way)
+        if passed >= planned * (1 - _FLOW_SHORTFALL) - slack:
+            return []
+        asked = planned / 2 * HOUR_S / (self._until_s - settings.start)
+        return [
+            f"{self.scheme} cannot carry the requested flow: "
+            f"{self.summary['wagons_per_hour']:,.0f} wagons an hour passed mid-line, of "
+            f"{asked:,.0f} planned. Its figures are for the lower flow."
+        ]
+
+    def _short_of_demand(self) -> list[str]:
+        everyone, left = self.summary["passengers"], self.summary["left_behind"]
+        if (stranded := everyone - self.summary["delivered"]) and not self._under_way:
+            hours = self.scenario.settings.service.clear_within_h
+            when = (
+                "after its last trip" if self._service.published else f"{hours:g} h after the end"
+            )
+            return [
+                f"{self.scheme} cannot carry the demand: {stranded:,} of {everyone:,} passengers "
+                f"had not arrived {when}, so no mean time is given."
+            ]
+        if left > _LEFT_BEHIND_SHARE * everyone:
+            return [
+                f"{self.scheme} cannot carry the demand as it comes: full vehicles left {left:,} "
+                f"people behind ({left / everyone:.0%}), "
+                f"up to {self._log['left_behind'].max()} time(s) each. "
+                "Their extra wait is in its figures."
+            ]
+        return []
+
+
+def _mean(values: np.ndarray) -> float | None:
+    return float(values.mean()) if len(values) else None

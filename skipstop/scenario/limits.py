@@ -1,0 +1,22 @@
+"""The largest job that is accepted. Each limit is checked before memory is spent on it."""
+
+from skipstop.errors import InputError
+
+STATIONS = 1_000
+LINE_M = 5_000_000
+PASSENGERS = 20_000_000
+DURATION_H = 240
+VEHICLES = 20_000
+CALLS = 20_000_000
+RUNS = 100_000
+FILE_BYTES = 2**30
+UNPACKED_BYTES = 4 * 2**30
+TOML_BYTES = 16 * 2**20
+ROWS = 30_000_000
+COLUMNS = 5_000
+
+
+def at_most(amount: float, limit: int, what: str, cure: str) -> None:
+    """Refuse an `amount` of `what` that is past its `limit`."""
+    if amount > limit:
+        raise InputError(f"{what}: {amount:,.0f} is past the limit of {limit:,}. {cure}")

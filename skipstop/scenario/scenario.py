@@ -1,0 +1,253 @@
+"""A scenario: checked settings together with the line and the demand that they name."""
+
+import copy
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from skipstop.errors import InputError, listed
+from skipstop.scenario import limits
+from skipstop.scenario.checking import check, parse_toml
+from skipstop.scenario.demand import Demand, synthetic_demand
+from skipstop.scenario.demand_file import file_demand
+from skipstop.scenario.files import Files, read_bytes
+from skipstop.scenario.line import Line, read_line
+from skipstop.scenario.settings import Settings
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
+
+_FILE_KEYS = ("file", "columns", "where", "date", "rows", "sheet", "interchange", "interval_min")
+# Setting a key drops the keys that it is the alternative to.
+_REPLACES = {
+    "service.fleet": ("wagons_per_hour", "period"),
+    "service.wagons_per_hour": ("fleet", "period"),
+    "demand.file": ("passengers_per_hour", "period", "decay_km"),
+    "demand.passengers_per_hour": (*_FILE_KEYS, "period"),
+}
+
+
+class Scenario:
+    """Everything that a run needs. Make one with `load`, and vary it with `set`."""
+
+    def __init__(
+        self, written: Mapping[str, Any], source: str, files: Files, said: tuple[str, ...] = ()
+    ) -> None:
+        self.written = copy.deepcopy(dict(written))
+        self.source, self.files, self._said = source, files, said
+        self.settings = check(Settings, self.written, source)
+        warnings = list(said)
+        try:
+            self.line = _read_line(self.settings, files, warnings)
+            _check_stations(self.settings, self.line)
+            self.demand = _read_demand(self.settings, self.line, files, warnings)
+            for holder, key, dotted in file_keys(self.written):
+                files.read(holder[key], dotted)
+        except InputError as error:
+            raise InputError(f"{source}: {error}") from None
+        self._warnings = warnings
+
+    @property
+    def name(self) -> str:
+        return self.settings.name
+
+    @property
+    def stations(self) -> list[str]:
+        """The stations' names, in the `up` direction."""
+        return list(self.line.names)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was left out or guessed in reading the scenario's files."""
+        return list(self._warnings)
+
+    def set(self, changes: Mapping[str, Any]) -> "Scenario":
+        """A checked copy with these dotted keys changed. A value of None restores the default."""
+        written = _changed(self.written, changes, self.files)
+        return Scenario(written, self.source, self.files, self._said)
+
+    def to_dict(self) -> dict[str, Any]:
+        """Every key with its value, defaults included, as `load` would accept them."""
+        resolved = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
+        if self.settings.service.fleet is not None:
+            del resolved["service"]["wagons_per_hour"]
+        if self.settings.demand.file is not None:
+            del resolved["demand"]["passengers_per_hour"], resolved["demand"]["period"]
+        return resolved
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scenario, (self.written, self.source, self.files, self._said)
+
+    def __repr__(self) -> str:
+        return f"<Scenario {self.name!r}: {len(self.line)} stations>"
+
+
+def load(scenario: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a TOML file, a folder with a `scenario.toml`, or an example by its name.
+
+    `changes` are as for `Scenario.set`, but apply before anything is checked.
+    """
+    path = locate(scenario)
+    source = path.stem if path.parent == EXAMPLES else str(path)
+    return from_bytes(read_bytes(path, "scenario"), source, Files(path.absolute().parent), changes)
+
+
+def from_bytes(
+    data: bytes, source: str, files: Files, changes: Mapping[str, Any] | None = None
+) -> Scenario:
+    said: list[str] = []
+    written = _changed(parse_toml(data, source, said), changes or {}, files)
+    return Scenario(written, source, files, tuple(said))
+
+
+def locate(scenario: str | os.PathLike[str]) -> Path:
+    path = Path(scenario)
+    if os.path.isfile(path):
+        return path
+    if str(scenario) in examples():
+        return EXAMPLES / f"{scenario}.toml"
+    if os.path.isfile(path / "scenario.toml"):
+        return path / "scenario.toml"
+    raise InputError(
+        f"{scenario}: no such file or example. Give the path of a TOML file, or one of: "
+        f"{listed(examples(), 20)}."
+    )
+
+
+def examples() -> list[str]:
+    """The names of the ready scenarios."""
+    return sorted(path.stem for path in EXAMPLES.glob("*.toml"))
+
+
+def file_keys(written: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], str, str]]:
+    """Each place that names a file: the table that holds it, its key, and its dotted key."""
+    schemes = written.get("schemes")
+    holders = {name: written.get(name) for name in ("line", "signalling", "demand")}
+    if isinstance(schemes, dict):
+        holders |= {f"schemes.{name}": table for name, table in schemes.items()}
+    for name, holder in holders.items():
+        for key in ("stations", "profile", "signals", "file"):
+            if isinstance(holder, dict) and isinstance(holder.get(key), str):
+                yield holder, key, f"{name}.{key}"
+
+
+def input_paths(scenario: Scenario) -> list[Path]:
+    """The files on disk that the scenario was read from."""
+    named = (holder[key] for holder, key, _ in file_keys(scenario.written))
+    return [Path(scenario.source), *map(scenario.files.path, named)]
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """The same for two scenarios just when their settings and their files' contents are."""
+    written = scenario.settings.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    for holder, key, _ in file_keys(written):
+        holder[key] = scenario.files.digest(holder[key])
+    return hashlib.sha256(json.dumps(written, sort_keys=True).encode()).hexdigest()
+
+
+def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files) -> dict[str, Any]:
+    written = copy.deepcopy(original)
+    for dotted in changes.keys() & _REPLACES.keys():
+        section = written.get(dotted.partition(".")[0])
+        if changes[dotted] is not None and isinstance(section, dict):
+            for key in _REPLACES[dotted]:
+                section.pop(key, None)
+    for dotted, value in changes.items():
+        _assign(written, dotted, _plain(value))
+    for holder, key, dotted in file_keys(written):
+        # A path given on the command line may be relative to the working directory instead.
+        given = files.folder and dotted in changes and os.path.isfile(holder[key])
+        if given and not os.path.isfile(files.path(holder[key])):
+            holder[key] = os.path.abspath(holder[key])
+    return written
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    if isinstance(value, list | tuple | range):
+        return [_plain(item) for item in value]
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    return os.fspath(value) if isinstance(value, os.PathLike) else value
+
+
+def _assign(written: dict[str, Any], dotted: str, value: Any) -> None:
+    *parents, last = dotted.split(".")
+    holder: Any = written
+    for key in parents:
+        if isinstance(holder, list) and key.isdecimal() and 1 <= int(key) <= len(holder):
+            holder = holder[int(key) - 1]
+        elif isinstance(holder, dict):
+            holder = holder.setdefault(key, {})
+    if not isinstance(holder, dict):
+        raise InputError(
+            f"{dotted}: '{'.'.join(parents)}' is not a table of keys. Set it as a whole, or count "
+            "into a list of tables, as in incident.1.seconds."
+        )
+    if value is None:
+        holder.pop(last, None)
+    else:
+        holder[last] = value
+
+
+def _read_line(settings: Settings, files: Files, warnings: list[str]) -> Line:
+    def parse() -> tuple[Line, list[str]]:
+        said: list[str] = []
+        return read_line(settings, files, said), said
+
+    line, said = files.once(f"{settings.line!r} {settings.signalling.signals!r}", parse)
+    warnings += said
+    return line
+
+
+def _read_demand(settings: Settings, line: Line, files: Files, warnings: list[str]) -> Demand:
+    name = settings.demand.file
+    if name is None:
+        demand = synthetic_demand(settings, line)
+    else:
+        demand = file_demand(name, settings, line, files, warnings)
+    cure = "Shorten the run or lower the demand."
+    limits.at_most(demand.total, limits.PASSENGERS, "demand: passengers", cure)
+    return demand
+
+
+def _check_stations(settings: Settings, line: Line) -> None:
+    """The stations leave room for a consist, and every key that names one names a real one."""
+    consist_m = settings.service.consist_wagons * settings.wagon.length_m
+    platform_m = settings.line.platform_m or consist_m
+    if consist_m > platform_m:
+        raise InputError(
+            f"line.platform_m: {platform_m:g} m is shorter than a consist, {consist_m:g} m. "
+            "Lengthen it, or lower service.consist_wagons."
+        )
+    check_spacing(settings, line, platform_m)
+    named: dict[str, Sequence[str | None]] = {
+        "incident": [table.station for table in settings.incident],
+        "entry_limit": [table.station for table in settings.entry_limit],
+        "dwell.scheduled": [table.station for table in settings.dwell.scheduled],
+        "service.turnback": [table.station for table in settings.service.turnback],
+    }
+    for key, stations in named.items():
+        for number, station in enumerate(stations, 1):
+            if station is not None:
+                line.find(station, f"{key}[{number}].station")
+
+
+def check_spacing(settings: Settings, line: Line, platform_m: float) -> None:
+    """Refuse stations that are closer together than a platform is long."""
+    gaps = np.diff(line.position_m)
+    at = int(gaps.argmin())
+    if gaps[at] < platform_m:
+        stations = settings.line.stations
+        key = "line.spacing_m" if isinstance(stations, int) else "line.stations"
+        within = f" in {stations}" if isinstance(stations, str) else ""
+        raise InputError(
+            f"{key}: '{line.names[at]}' and '{line.names[at + 1]}'{within} are {gaps[at]:g} m "
+            f"apart, closer than a platform's length of {platform_m:g} m. Give positions in "
+            "metres, move the stations apart, or use fewer or shorter wagons."
+        )

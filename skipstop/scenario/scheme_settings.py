@@ -1,0 +1,81 @@
+"""The keys of the `[schemes.NAME]` tables, one class for each `kind`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from skipstop.scenario import limits
+from skipstop.scenario.checking import Clock, Name, Section, WrongKey
+
+Flow = Annotated[float, Field(ge=0.1, le=100_000)]
+
+
+class PlainSettings(Section):
+    kind: Literal["all-stop", "ltom"]
+
+
+class CycleSettings(Section):
+    kind: Literal["cycle"]
+    hops: list[Annotated[int, Field(ge=1)]] = Field([1, 2, 3, 4], min_length=1)
+    berths: list[int] | None = None
+    order: Literal["descending", "ascending"] | list[int] = "descending"
+    hubs: list[Name] = []
+
+    @model_validator(mode="after")
+    def _orders_are_complete(self) -> Self:
+        period = sum(self.hops)
+        if period > limits.STATIONS:
+            raise WrongKey("hops", f"add up to more than {limits.STATIONS}. Use shorter hops.")
+        if self.berths is not None and sorted(self.berths) != sorted(set(self.hops)):
+            raise WrongKey("berths", f"must list each of {sorted(set(self.hops))} once.")
+        if isinstance(self.order, list) and sorted(self.order) != list(range(period)):
+            raise WrongKey("order", f"must list each class from 0 to {period - 1} once.")
+        return self
+
+
+class ABSettings(Section):
+    kind: Literal["ab"]
+    shared: list[Name] | None = None
+    a: list[Name] | None = None
+
+
+class ExplicitSettings(Section):
+    kind: Literal["explicit"]
+    patterns: list[Annotated[list[Name], Field(min_length=2)] | Literal["all"]] = Field(
+        min_length=1
+    )
+    wagons: int | None = Field(None, ge=1, le=50)
+
+
+class SwitchSettings(Section):
+    kind: Literal["switch"]
+    quiet: Name = "ltom"
+    busy: Name = "htom"
+    peaks: list[Annotated[list[Clock], Field(min_length=2, max_length=2)]] | None = None
+    above_passengers_per_hour: float | None = Field(None, ge=0)
+    quiet_wagons_per_hour: Flow | None = None
+    busy_wagons_per_hour: Flow | None = None
+
+    @model_validator(mode="after")
+    def _one_trigger(self) -> Self:
+        if (self.peaks is None) == (self.above_passengers_per_hour is None):
+            raise WrongKey("peaks", "give either this or above_passengers_per_hour.")
+        if any(end <= start for start, end in self.peaks or ()):
+            raise WrongKey("peaks", 'each must end after it begins: [["07:00", "09:30"]].')
+        return self
+
+
+class TimetableSettings(Section):
+    kind: Literal["timetable"]
+    file: str
+
+
+SchemeSettings = Annotated[
+    PlainSettings
+    | CycleSettings
+    | ABSettings
+    | ExplicitSettings
+    | SwitchSettings
+    | TimetableSettings,
+    Field(discriminator="kind"),
+]

@@ -1,0 +1,264 @@
+"""Every key of a scenario file, with its default and its range. See docs/scenario.md."""
+
+from itertools import pairwise
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from skipstop.scenario import limits
+from skipstop.scenario.checking import FORMAT, Clock, Format, Name, Seconds, Section, WrongKey
+from skipstop.scenario.clock import HOUR_S, format_clock
+from skipstop.scenario.scheme_settings import Flow, SchemeSettings
+
+Direction = Literal["up", "down"]
+Rate = Annotated[float, Field(ge=0.05, le=10)]
+Speed = Annotated[float, Field(ge=5, le=500)]
+Amount = Annotated[float, Field(ge=0, le=1e9)]
+Positive = Annotated[float, Field(gt=0, le=1e9)]
+
+
+class Stretch(Section):
+    """A part of the day."""
+
+    from_s: Clock | None = Field(None, alias="from")
+    to_s: Clock | None = Field(None, alias="to")
+
+    @model_validator(mode="after")
+    def _ends_after_it_begins(self) -> Self:
+        if self.from_s is not None and self.to_s is not None and self.to_s <= self.from_s:
+            raise WrongKey("to", 'must be after "from". Write 00:30 of the next day as "24:30".')
+        return self
+
+    def covers(self, time_s: float) -> bool:
+        return (self.from_s is None or self.from_s <= time_s) and (
+            self.to_s is None or time_s < self.to_s
+        )
+
+
+class Period(Section):
+    """Settings that hold from a time of day until the next period."""
+
+    from_s: Clock = Field(alias="from")
+
+
+def _in_order(periods: list[Any]) -> None:
+    if any(later.from_s <= earlier.from_s for earlier, later in pairwise(periods)):
+        raise WrongKey("period", 'list the periods in rising order of "from".')
+
+
+class FileOptions(Section):
+    """What settles an ambiguous table."""
+
+    sheet: Name | None = None
+    encoding: str | None = None
+    decimal: Literal[".", ","] | None = None
+
+
+class LineSettings(FileOptions):
+    stations: Annotated[int, Field(ge=2, le=limits.STATIONS)] | str | list[dict[str, Any]] = 21
+    spacing_m: Positive = 1200
+    profile: str | None = None
+    platform_m: Positive | None = None
+
+
+class WagonSettings(Section):
+    length_m: float = Field(20, ge=1, le=1000)
+    capacity: int = Field(250, ge=1, le=10**9)
+    doors: int = Field(4, ge=1, le=1000)
+    max_speed_kmh: Speed = 72
+    accel_ms2: Rate = 1.0
+    brake_ms2: Rate = 1.0
+    brake_uphill_ms2: Rate | None = None
+    brake_downhill_ms2: Rate | None = None
+    mass_t: float = Field(35, ge=0.1, le=10_000)
+    passenger_kg: float = Field(0, ge=0, le=1000)
+    rotary_allowance: float = Field(1.0, ge=1, le=2)
+    resistance_n: list[Amount] = Field([5000, 0, 0], min_length=3, max_length=3)
+    nose_drag: Amount = 0
+    traction_efficiency: float = Field(1.0, ge=0.01, le=1)
+    regen_efficiency: float = Field(0.0, ge=0, le=1)
+    auxiliary_kw: Amount = 0
+    max_force_kn: Positive | None = None
+    max_power_kw: Positive | None = None
+    tractive_effort: list[Annotated[list[Amount], Field(min_length=2, max_length=2)]] = []
+
+    @model_validator(mode="after")
+    def _effort_is_in_order(self) -> Self:
+        if any(faster[0] <= slower[0] for slower, faster in pairwise(self.tractive_effort)):
+            raise WrongKey("tractive_effort", "list the [km/h, kN] pairs by rising speed.")
+        return self
+
+
+class SignallingSettings(Section):
+    system: Literal["moving-block", "virtual-coupling", "fixed-block"] = "moving-block"
+    margin_m: float = Field(0, ge=0, le=5000)
+    reaction_s: float = Field(0, ge=0, le=60)
+    overlap_m: float = Field(175, ge=0, le=5000)
+    signals: list[float] | str | None = None
+
+
+class RunningSettings(Section):
+    model: Literal["physics", "bauer"] = "physics"
+    coast_from_kmh: Speed | None = None
+    random: bool = True
+    step_s: float = Field(0.25, ge=0.005, le=1)
+
+    @model_validator(mode="after")
+    def _step_divides_a_second(self) -> Self:
+        if abs(1 / self.step_s - round(1 / self.step_s)) > 1e-6:
+            raise WrongKey("step_s", "must divide one second, such as 0.5, 0.25 or 0.1.")
+        return self
+
+
+class ScheduledDwell(Stretch):
+    station: Name | None = None
+    direction: Direction | None = None
+    seconds: Seconds
+
+
+class DwellSettings(Section):
+    model: Literal["fixed", "bauer", "crowding", "tram"] = "fixed"
+    seconds: Seconds = 10
+    scheduled: list[ScheduledDwell] = []
+    random: bool = True
+    max_load_factor: float = Field(1.2, ge=0.1, le=10)
+    door_factor: float = Field(1.0, ge=1, le=10)
+    max_retries: int | None = Field(None, ge=0)
+
+    @model_validator(mode="after")
+    def _schedule_is_used(self) -> Self:
+        if self.scheduled and self.model not in ("fixed", "crowding"):
+            raise WrongKey("scheduled", "needs the model fixed or crowding. Remove it.")
+        return self
+
+
+class Columns(Section):
+    origin: Name | None = None
+    destination: Name | None = None
+    count: Name | None = None
+    time: Name | None = None
+    date: Name | None = None
+
+
+class DemandPeriod(Period):
+    passengers_per_hour: Amount
+
+
+class DemandSettings(FileOptions):
+    passengers_per_hour: Amount = 10_000
+    period: list[DemandPeriod] = []
+    decay_km: float | None = Field(None, ge=0.1)
+    file: str | None = None
+    columns: Columns = Field(default_factory=Columns)
+    where: dict[str, Any] = {}
+    date: Any = None
+    rows: Literal["origin", "destination"] | None = None
+    interval_min: float | None = Field(None, gt=0, le=1440)
+    interchange: dict[str, list[Name]] = {}
+    scale: Amount = 1
+    platform_choice: Literal["first-due", "random"] = "first-due"
+    walk_speed_ms: float | None = Field(None, ge=0.1, le=100)
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        _in_order(self.period)
+        synthetic = {"passengers_per_hour", "period", "decay_km"} & self.model_fields_set
+        if self.file is not None and synthetic:
+            raise WrongKey(min(synthetic), "is for synthetic demand. Remove it or demand.file.")
+        return self
+
+
+class ServicePeriod(Period):
+    wagons_per_hour: Flow | None = None
+    headway_s: float | None = Field(None, ge=1, le=36_000)
+    itineraries: list[Name] | None = Field(None, min_length=1)
+
+    @model_validator(mode="after")
+    def _one_flow(self) -> Self:
+        if self.wagons_per_hour is not None and self.headway_s is not None:
+            raise WrongKey("headway_s", "give either this or wagons_per_hour, not both.")
+        return self
+
+
+class Itinerary(Section):
+    name: Name = ""
+    first: Name = Field(alias="from")
+    last: Name = Field(alias="to")
+
+
+class Turnback(Section):
+    station: Name
+    tracks: int | None = Field(None, ge=1)
+    turnaround_s: Seconds | None = None
+
+
+class ServiceSettings(Section):
+    wagons_per_hour: Flow = 120
+    fleet: int | None = Field(None, ge=1, le=limits.VEHICLES)
+    consist_wagons: int = Field(4, ge=1, le=50)
+    turnaround_s: Seconds = 120
+    schemes: list[Name] = Field(["all-stop", "ltom", "htom"], min_length=1)
+    period: list[ServicePeriod] = []
+    itinerary: list[Itinerary] = []
+    turnback: list[Turnback] = []
+    down_offset_s: Seconds | None = None
+    buffer_pct: float = Field(0, ge=0, le=100)
+    early_departure: bool | None = None
+    holding: float = Field(0, ge=0, le=1)
+    clear_within_h: float = Field(24, gt=0, le=limits.DURATION_H)
+
+    @model_validator(mode="after")
+    def _flow_or_fleet(self) -> Self:
+        _in_order(self.period)
+        if self.fleet is not None and "wagons_per_hour" in self.model_fields_set:
+            raise WrongKey("fleet", "give either fleet or wagons_per_hour, not both.")
+        if self.fleet is not None and self.period:
+            raise WrongKey("fleet", "cannot go with service.period, which sets flows. Remove one.")
+        return self
+
+
+class Incident(Section):
+    at: Clock
+    station: Name
+    direction: Direction = "up"
+    seconds: Seconds = 300
+    siding: bool = False
+
+
+class EntryLimit(Stretch):
+    station: Name
+    passengers_per_hour: float = Field(ge=1, le=1e9)
+
+
+class Settings(Section):
+    format: Format = FORMAT
+    name: Name = "Unnamed line"
+    notes: str = ""
+    start: Clock = 7 * HOUR_S
+    end: Clock = 8 * HOUR_S
+    line: LineSettings = Field(default_factory=LineSettings)
+    wagon: WagonSettings = Field(default_factory=WagonSettings)
+    signalling: SignallingSettings = Field(default_factory=SignallingSettings)
+    running: RunningSettings = Field(default_factory=RunningSettings)
+    dwell: DwellSettings = Field(default_factory=DwellSettings)
+    demand: DemandSettings = Field(default_factory=DemandSettings)
+    service: ServiceSettings = Field(default_factory=ServiceSettings)
+    schemes: dict[str, SchemeSettings] = {}
+    incident: list[Incident] = []
+    entry_limit: list[EntryLimit] = []
+
+    @model_validator(mode="after")
+    def _ends_after_it_starts(self) -> Self:
+        if self.end <= self.start:
+            raise WrongKey(
+                "end",
+                f"{format_clock(self.end)} is not after the start, {format_clock(self.start)}. "
+                'Give a later end; write 01:00 of the next day as "25:00".',
+            )
+        if self.hours > limits.DURATION_H:
+            raise WrongKey("end", f"is past the limit of {limits.DURATION_H} hours after start.")
+        return self
+
+    @property
+    def hours(self) -> float:
+        return (self.end - self.start) / HOUR_S

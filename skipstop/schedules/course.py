@@ -1,0 +1,166 @@
+"""A pattern laid on the line: where exactly it stops, and how long it takes when alone."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import pairwise
+
+from skipstop.errors import InputError
+from skipstop.scenario import Scenario
+from skipstop.scenario.clock import DAY_S
+from skipstop.scenario.line import DIRECTIONS, DOWN, UP
+from skipstop.scenario.scenario import check_spacing
+from skipstop.schedules.pattern import Pattern, Scheme, Way, colour
+from skipstop.schedules.running import bauer_mean_s, bauer_spread_s
+from skipstop.track import Track
+from skipstop.track.layout import along
+
+# Unless the scenario says otherwise, a platform takes a consist or HTOM's four wagons.
+_LEAST_BERTHS = 4
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Each sequence has an item for each call, but the last three have one for each run between.
+
+    `stations` index the line. `run_s` is the mean time of a lone vehicle, `spread_s` its standard
+    deviation, and `driven_s` the time that physics alone gives.
+    """
+
+    direction: int
+    wagons: int
+    on_request: bool
+    leeway_m: float
+    platform_m: float
+    stations: Sequence[int]
+    stops_m: Sequence[float]
+    sub_platforms: Sequence[str]
+    run_s: Sequence[float] = ()
+    spread_s: Sequence[float] = ()
+    driven_s: Sequence[float] = ()
+
+    @cached_property
+    def call_at(self) -> dict[int, int]:
+        """The number of the call at each station that is served."""
+        return {station: call for call, station in enumerate(self.stations)}
+
+    def pace(self, run: int, score: float) -> float:
+        """How much faster than physics to drive a run whose time is `score` deviations off."""
+        wanted_s = max(self.run_s[run] + score * self.spread_s[run], self.run_s[run] / 2)
+        return self.driven_s[run] / wanted_s
+
+
+class Surveyor:
+    """Turns patterns into courses, refusing those that the line cannot take."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self._scenario, settings = scenario, scenario.settings
+        self._length_m = settings.wagon.length_m
+        self.pitch_m = self._length_m + settings.signalling.margin_m
+        berths = max(settings.service.consist_wagons, _LEAST_BERTHS)
+        usual_m = (berths - 1) * self.pitch_m + self._length_m
+        self._platform_m = settings.line.platform_m or usual_m
+        trips = scenario.demand.matrix(len(scenario.line))
+        self._usage = (trips.sum(0) + trips.sum(1)).tolist()
+
+    def way(self, stations: Sequence[int]) -> Way:
+        return Way(
+            DIRECTIONS[UP if stations[0] < stations[-1] else DOWN],
+            [self._scenario.line.names[station] for station in stations],
+            [self._usage[station] for station in stations],
+            self._scenario.settings.service.consist_wagons,
+        )
+
+    def courses(self, scheme: Scheme, stations: Sequence[int]) -> list[Course]:
+        """The scheme's courses over these stations, which are in the order of travel."""
+        patterns = scheme.patterns(self.way(stations))
+        if not patterns:
+            raise InputError(f"scheme '{scheme.name}' has no pattern. Give it at least one.")
+        return [self.course(scheme.name, pattern, stations) for pattern in patterns]
+
+    def course(self, name: str, pattern: Pattern, stations: Sequence[int]) -> Course:
+        line, last = self._scenario.line, len(stations) - 1
+        berth_at = _berths_by_call(name, pattern, last)
+        calls = sorted(berth_at)
+        vehicle_m = pattern.wagons * self._length_m
+        leeway_m = 0.0
+        if pattern.on_request and pattern.berths is None:
+            room_m = min(self._platform_m, *(b - a for a, b in pairwise(line.position_m)))
+            leeway_m = max(math.floor((room_m - vehicle_m) / self.pitch_m + 1e-9), 0) * self.pitch_m
+        needed_m = max(berth_at.values()) * self.pitch_m + leeway_m + vehicle_m
+        if needed_m > self._platform_m + 1e-6:
+            raise InputError(
+                f"scheme '{name}' needs {needed_m:g} m of platform, and there are "
+                f"{self._platform_m:g} m. Raise line.platform_m, or use fewer berths or wagons."
+            )
+        check_spacing(self._scenario.settings, line, needed_m)
+        direction = UP if stations[0] < stations[-1] else DOWN
+        fronts_m = [along(direction, line.position_m[stations[call]]) for call in calls]
+        berths = [berth_at[call] for call in calls]
+        course = Course(
+            direction,
+            pattern.wagons,
+            pattern.on_request,
+            leeway_m,
+            needed_m,
+            [stations[call] for call in calls],
+            [front - berth * self.pitch_m for front, berth in zip(fronts_m, berths, strict=True)],
+            ["" if pattern.berths is None else colour(berth) for berth in berths],
+        )
+        return self._timed(name, course)
+
+    def _timed(self, name: str, course: Course) -> Course:
+        settings = self._scenario.settings
+        driven_s = list(self._drive_alone(course))
+        if settings.running.model == "physics":
+            return replace(course, run_s=driven_s, spread_s=[0] * len(driven_s), driven_s=driven_s)
+        if course.on_request or any(abs(b - a) > 1 for a, b in pairwise(course.stations)):
+            raise InputError(
+                f"running.model: Bauer's running times know no skipped stations, and '{name}' "
+                'skips some. Use the scheme all-stop alone, or set running.model = "physics".'
+            )
+        lengths_m = [b - a for a, b in pairwise(course.stops_m)]
+        return replace(
+            course,
+            run_s=[bauer_mean_s(length, settings.wagon.max_speed_kmh) for length in lengths_m],
+            spread_s=[bauer_spread_s(length) * settings.running.random for length in lengths_m],
+            driven_s=driven_s,
+        )
+
+    @cached_property
+    def _track(self) -> Track:
+        track = Track(self._scenario, self._platform_m, 0.0)
+        track.rules["mid_line_m"] = math.inf
+        return track
+
+    def _drive_alone(self, course: Course) -> Iterator[float]:
+        track = self._track
+        row = track.add(course.direction, course.wagons, course.stops_m[0])
+        track.place(row)
+        for station, stop_m in zip(course.stations[1:], course.stops_m[1:], strict=True):
+            left_s = track.clock_s
+            track.send(row, stop_m)
+            events = track.advance(left_s + DAY_S)
+            if not events:
+                raise InputError(
+                    f"wagon: it takes over a day to reach '{self._scenario.line.names[station]}'. "
+                    "Raise its power or force, or lower its resistance."
+                )
+            yield events[0][0] - left_s
+        track.remove(row)
+
+
+def _berths_by_call(name: str, pattern: Pattern, last: int) -> dict[int, int]:
+    calls = list(pattern.calls)
+    berths = [0] * len(calls) if pattern.berths is None else list(pattern.berths)
+    problem = ""
+    if any(not 0 <= call <= last for call in calls):
+        problem = f"calls must be from 0 to {last}"
+    elif len(berths) != len(calls) or min(berths, default=0) < 0:
+        problem = "berths must give each call a number from 0 up"
+    elif pattern.wagons < 1:
+        problem = "wagons must be at least 1"
+    if problem:
+        raise InputError(f"scheme '{name}': {problem}, in {pattern}.")
+    return {0: 0, last: 0} | dict(zip(calls, berths, strict=True))

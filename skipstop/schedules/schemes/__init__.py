@@ -1,0 +1,74 @@
+"""The schemes that a scenario can name."""
+
+from skipstop.errors import InputError, suggest
+from skipstop.scenario import Scenario
+from skipstop.scenario import scheme_settings as keys
+from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.schemes.ab import AB
+from skipstop.schedules.schemes.cycle import Cycle
+from skipstop.schedules.schemes.explicit import Explicit
+from skipstop.schedules.schemes.plain import AllStop, OnRequest
+from skipstop.schedules.schemes.published import Published, read_published
+from skipstop.schedules.schemes.switch import Switch, peaks_above
+
+AnyScheme = Scheme | Switch | Published
+BUILT_IN: dict[str, Scheme] = {s.name: s for s in (AllStop(), OnRequest(), Cycle(), AB())}
+
+
+def scheme_names(scenario: Scenario) -> list[str]:
+    return list(BUILT_IN | scenario.settings.schemes)
+
+
+def scheme_name(scheme: str | Scheme) -> str:
+    return scheme if isinstance(scheme, str) else scheme.name
+
+
+def find_scheme(scenario: Scenario, name: str, warnings: list[str]) -> AnyScheme:
+    """The scenario's own scheme of this name, or else the built-in one."""
+    given = scenario.settings.schemes.get(name)
+
+    def stations(names: list[str], key: str) -> frozenset[str]:
+        line = scenario.line
+        return frozenset(line.names[line.find(n, f"schemes.{name}.{key}")] for n in names)
+
+    match given:
+        case keys.PlainSettings():
+            return AllStop(name) if given.kind == "all-stop" else OnRequest(name)
+        case keys.CycleSettings():
+            named = {"descending": None, "ascending": range(sum(given.hops))}
+            order = named[given.order] if isinstance(given.order, str) else given.order
+            return Cycle(name, given.hops, given.berths, order, stations(given.hubs, "hubs"))
+        case keys.ABSettings():
+            shared = None if given.shared is None else stations(given.shared, "shared")
+            return AB(name, shared, None if given.a is None else stations(given.a, "a"))
+        case keys.ExplicitSettings():
+            lists = (scenario.line.names if p == "all" else p for p in given.patterns)
+            return Explicit(name, [stations(calls, "patterns") for calls in lists], given.wagons)
+        case keys.SwitchSettings():
+            return _switch(scenario, name, given, warnings)
+        case keys.TimetableSettings():
+            return read_published(name, given.file, scenario, warnings)
+    if name not in BUILT_IN:
+        raise InputError(f"there is no scheme '{name}'. {suggest(name, scheme_names(scenario))}")
+    return BUILT_IN[name]
+
+
+def _switch(
+    scenario: Scenario, name: str, given: keys.SwitchSettings, warnings: list[str]
+) -> Switch:
+    def part(key: str, other: str) -> Scheme:
+        nested = isinstance(scenario.settings.schemes.get(other), keys.SwitchSettings)
+        found = None if nested else find_scheme(scenario, other, warnings)
+        if found is None or isinstance(found, Switch | Published):
+            raise InputError(f"schemes.{name}.{key}: name a scheme with patterns, not '{other}'.")
+        return found
+
+    threshold = given.above_passengers_per_hour
+    return Switch(
+        name,
+        part("quiet", given.quiet),
+        part("busy", given.busy),
+        (given.peaks or []) if threshold is None else peaks_above(scenario, threshold),
+        given.quiet_wagons_per_hour,
+        given.busy_wagons_per_hour,
+    )

@@ -1,0 +1,190 @@
+"""Trips, and the times at which they are planned."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import count, pairwise
+from typing import Protocol
+
+import numpy as np
+
+from skipstop.scenario import Scenario
+from skipstop.scenario.clock import HOUR_S
+from skipstop.scenario.line import DOWN, UP
+from skipstop.schedules.course import Course
+from skipstop.schedules.dwell import Dwelling
+from skipstop.schedules.pattern import berth_of
+from skipstop.schedules.routes import Routes
+from skipstop.schedules.schemes.published import PublishedTrip
+
+# Warm-up lasts this many of the longest planned trip, as trips may run slower than planned.
+WARM_UP_TRIPS = 1.5
+_PUBLISHED_NOTICE_S = HOUR_S
+
+
+@dataclass(frozen=True, eq=False)
+class Mode:
+    """What runs in a part of the day. For each direction, `courses` take the slots in turn.
+
+    `through` has, for each of them, a course over the whole line, which sets its slot's times.
+    """
+
+    from_s: float
+    name: str
+    wagons_per_hour: float
+    courses: Sequence[Sequence[Course]]
+    through: Sequence[Sequence[Course]]
+    routes: Routes
+
+    @cached_property
+    def berths(self) -> int:
+        """How many coloured sub-platforms are in use."""
+        names = {name for way in self.courses for course in way for name in course.sub_platforms}
+        return max((berth_of(name) + 1 for name in names if name), default=0)
+
+    def gap_s(self, course: Course) -> float:
+        return course.wagons * HOUR_S / self.wagons_per_hour
+
+    def cycle_s(self, direction: int) -> float:
+        return sum(map(self.gap_s, self.courses[direction]))
+
+
+@dataclass(slots=True, eq=False)
+class Trip:
+    """One run between turnbacks. The boards show it from `announced_s`."""
+
+    course: Course
+    mode: Mode
+    announced_s: float
+    arrivals_s: list[float]
+    departures_s: list[float]
+    number: int = 0
+    delay_s: float = 0.0
+    on_boards: bool = True
+
+
+class Timetable(Protocol):
+    @property
+    def modes(self) -> Sequence[Mode]: ...
+
+    def trips(self, direction: int) -> Iterator[Trip]:
+        """The trips in the order in which they are announced, from the warm-up on."""
+        ...
+
+
+class Planner:
+    """Plans a trip as its lone running times and its usual dwell, with the buffer on both."""
+
+    def __init__(self, scenario: Scenario, dwelling: Dwelling) -> None:
+        self.start_s = scenario.settings.start
+        self.buffer = 1 + scenario.settings.service.buffer_pct / 100
+        self._dwelling, self.terminals = dwelling, (0, len(scenario.line) - 1)
+        self._position_m = scenario.line.position_m
+
+    def dwell_s(self, course: Course, station: int, time_s: float) -> float:
+        """Nothing at the line's ends, where vehicles load and unload off the running line."""
+        if station in self.terminals:
+            return 0.0
+        exchange = self._dwelling.exchange(station, course.direction, time_s, course.wagons)
+        return self._dwelling.seconds(exchange) * self.buffer
+
+    def times(self, course: Course, departure_s: float) -> tuple[list[float], list[float]]:
+        """The arrivals and the departures of a trip that leaves at `departure_s`."""
+        arrivals = [departure_s - self.dwell_s(course, course.stations[0], departure_s)]
+        departures = [departure_s]
+        for station, run_s in zip(course.stations[1:], course.run_s, strict=True):
+            arrivals.append(departures[-1] + run_s * self.buffer)
+            departures.append(arrivals[-1] + self.dwell_s(course, station, arrivals[-1]))
+        return arrivals, departures
+
+    def trip_s(self, course: Course) -> float:
+        """How long a trip at the start of the run is on the running line."""
+        arrivals, departures = self.times(course, self.start_s)
+        return departures[-1] - arrivals[0]
+
+    def passing_s(self, through: Course, slot_s: float, station: int) -> float:
+        """When a trip that leaves the terminal at `slot_s` leaves or passes `station`."""
+        if station == through.stations[0]:
+            return slot_s
+        places = [
+            abs(self._position_m[s] - self._position_m[through.stations[0]])
+            for s in (*through.stations, station)
+        ]
+        return float(np.interp(places[-1], places[:-1], self.times(through, slot_s)[1]))
+
+
+@dataclass(frozen=True)
+class EvenTimetable:
+    """Departures at `start` + k × headway, for negative k too, and without end."""
+
+    modes: Sequence[Mode]
+    planner: Planner
+    down_offset_s: float
+
+    def trips(self, direction: int) -> Iterator[Trip]:
+        notice_s = 2 * max(mode.cycle_s(direction) for mode in self.modes)
+        for slot_s, mode, turn in self._slots(direction):
+            course, through = mode.courses[direction][turn], mode.through[direction][turn]
+            departure_s = self.planner.passing_s(through, slot_s, course.stations[0])
+            yield Trip(course, mode, slot_s - notice_s, *self.planner.times(course, departure_s))
+
+    def _slots(self, direction: int) -> Iterator[tuple[float, Mode, int]]:
+        first = self.modes[0]
+        anchor_s = self.planner.start_s + (self.down_offset_s if direction == DOWN else 0)
+        longest_s = max(self.planner.trip_s(c) for way in (UP, DOWN) for c in first.through[way])
+        courses, turn, wagons = first.courses[direction], 0, 0
+        while (
+            anchor_s + wagons * HOUR_S / first.wagons_per_hour
+            > self.planner.start_s - WARM_UP_TRIPS * longest_s
+        ):
+            turn -= 1
+            wagons -= courses[turn % len(courses)].wagons
+        ends_s = [mode.from_s for mode in self.modes[1:]]
+        slot_s = -math.inf
+        for index, (mode, until_s) in enumerate(zip(self.modes, [*ends_s, math.inf], strict=True)):
+            courses = mode.courses[direction]
+            if index:  # a closer headway starts with its period, not a long headway later
+                anchor_s = min(anchor_s, max(mode.from_s, slot_s + mode.gap_s(courses[0])))
+            for turn in count(turn):  # noqa: B020
+                next_s = anchor_s + wagons * HOUR_S / mode.wagons_per_hour
+                if next_s >= until_s:
+                    anchor_s, wagons = next_s, 0
+                    break
+                slot_s = next_s
+                yield slot_s, mode, turn % len(courses)
+                wagons += courses[turn % len(courses)].wagons
+
+
+@dataclass(frozen=True)
+class PublishedTimetable:
+    """The user's own trips. Those that end before the run starts are left out."""
+
+    modes: Sequence[Mode]
+    planner: Planner
+    published: Sequence[tuple[Course, PublishedTrip]]
+
+    def trips(self, direction: int) -> Iterator[Trip]:
+        mode, planner = self.modes[0], self.planner
+        trips = []
+        for course, given in self.published:
+            if course.direction == direction and given.departures_s[-1] >= planner.start_s:
+                through = mode.through[direction][0]
+                lead_s = planner.passing_s(through, 0, course.stations[0])
+                announced_s = given.departures_s[0] - lead_s - _PUBLISHED_NOTICE_S
+                arrivals = self._arrivals(course, given)
+                trips.append(Trip(course, mode, announced_s, arrivals, list(given.departures_s)))
+        return iter(sorted(trips, key=lambda trip: trip.announced_s))
+
+    def _arrivals(self, course: Course, given: PublishedTrip) -> list[float]:
+        """Where the file gives none, a dwell before the departure. The first is always so."""
+        stated = [math.nan, *given.arrivals_s[1:]]
+        earliest = [-math.inf, *(before for before, _ in pairwise(given.departures_s))]
+        return [
+            max(leave - self.planner.dwell_s(course, station, leave), after)
+            if math.isnan(reach)
+            else reach
+            for station, reach, leave, after in zip(
+                course.stations, stated, given.departures_s, earliest, strict=True
+            )
+        ]

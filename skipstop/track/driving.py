@@ -1,0 +1,156 @@
+"""One vehicle over one time step: as fast as its motors, the limits and its authorities allow."""
+
+import math
+
+import numpy as np
+
+from skipstop.track.records import GRAVITY_MS2, Record, compiled
+from skipstop.track.signalling import count_up_to
+
+
+@compiled
+def drive(
+    vehicle: Record,
+    authority_m: float,
+    bumper_m: float,
+    segments: np.ndarray,
+    effort: np.ndarray,
+    rules: Record,
+    step_s: float,
+) -> float:
+    """Move at one constant rate of acceleration. Returns how long the vehicle was in motion."""
+    position, speed, pace = vehicle.position_m, vehicle.speed_ms, vehicle.pace
+    front = vehicle.front_segment = _seek(segments, vehicle.front_segment, position)
+    tail = vehicle.tail_segment = _seek(segments, vehicle.tail_segment, position - vehicle.length_m)
+    reached = _seek(segments, front, min(position + speed * step_s, vehicle.stop_m))
+    ahead = segments[reached]
+    limit = ahead.limit_ms
+    if rules.clock_s < rules.count_from_s:
+        limit = min(limit, vehicle.warm_up_ms)
+    for index in range(tail, reached):  # a limit holds until the tail has cleared it
+        limit = min(limit, segments[index].limit_ms)
+
+    slope = _mean_slope(vehicle, segments, position + speed * step_s / 2)
+    free = min(_free_speed(vehicle, slope, effort, rules, step_s), limit * pace)
+    # Where braking rates vary, the call is as far away as its braking curve is here.
+    call_m = ahead.start_m + (vehicle.stop_braking - ahead.braking) / ahead.brake_ms2
+    known_m = min(call_m, ahead.clear_m, vehicle.halt_m) - position
+    signal_m = authority_m - position
+    gap_m = bumper_m - position
+    new = _safe_speed(free, speed, known_m, ahead.brake_ms2 * pace**2, 0.0, step_s)
+    new = _safe_speed(
+        new, speed, signal_m, rules.least_brake_ms2 * pace**2, rules.reaction_s, step_s
+    )
+    if (speed + new) * step_s > 2 * gap_m:
+        new = max(2 * gap_m / step_s - speed, 0.0)
+    if new < free:
+        vehicle.coasting = False
+
+    distance, moved_s = (speed + new) / 2 * step_s, step_s
+    if new == 0 and speed > 0:
+        distance = max(min(distance, known_m, signal_m, gap_m), 0.0)
+        moved_s = 2 * distance / speed
+    if rules.count_from_s <= rules.clock_s < rules.count_to_s:
+        _meter(vehicle, new, distance, slope, rules)
+    vehicle.position_m, vehicle.speed_ms = position + distance, new
+    return float(moved_s)
+
+
+@compiled
+def _seek(segments: np.ndarray, index: int, position_m: float) -> int:
+    while segments[index + 1].start_m <= position_m:
+        index += 1
+    return index
+
+
+@compiled
+def _mean_slope(vehicle: Record, segments: np.ndarray, front_m: float) -> float:
+    """The slope under the whole vehicle, as the rise from its tail to its front."""
+    tail_m = front_m - vehicle.length_m
+    at_front = _seek(segments, vehicle.front_segment, front_m)
+    at_tail = _seek(segments, vehicle.tail_segment, tail_m)
+    front, tail = segments[at_front], segments[at_tail]
+    if at_front == at_tail:
+        return float(front.slope)
+    rise_m = front.height_m + front.slope * (front_m - front.start_m)
+    rise_m -= tail.height_m + tail.slope * (tail_m - tail.start_m)
+    return float(rise_m / vehicle.length_m)
+
+
+@compiled
+def _safe_speed(
+    wanted: float, speed: float, room_m: float, brake_ms2: float, reaction_s: float, step_s: float
+) -> float:
+    """The speed nearest to `wanted` at the step's end from which it can stop within `room_m`."""
+    lag_s = step_s / 2 + reaction_s
+    spare_m = room_m - speed * step_s / 2
+    if wanted * (wanted + 2 * brake_ms2 * lag_s) <= 2 * brake_ms2 * spare_m:
+        return wanted
+    if spare_m <= 0:
+        return 0.0
+    return math.sqrt((brake_ms2 * lag_s) ** 2 + 2 * brake_ms2 * spare_m) - brake_ms2 * lag_s
+
+
+@compiled
+def _free_speed(
+    vehicle: Record, slope: float, effort: np.ndarray, rules: Record, step_s: float
+) -> float:
+    """The speed after a step of motoring or coasting on a clear line (midpoint rule)."""
+    pace = vehicle.pace
+    speed, step_s = vehicle.speed_ms / pace, step_s * pace
+    if speed >= rules.coast_from_ms - 1e-9:
+        vehicle.coasting = True
+    elif speed < rules.motor_from_ms:
+        vehicle.coasting = False
+    rate = rules.accel_ms2
+    if vehicle.coasting or rules.max_force_n < math.inf:
+        rate = _acceleration(vehicle, speed, slope, effort, rules)
+        rate = _acceleration(vehicle, speed + rate * step_s / 2, slope, effort, rules)
+    new = max(speed + rate * step_s, 0.0)
+    return float(pace * (new if vehicle.coasting else min(new, rules.coast_from_ms)))
+
+
+@compiled
+def _acceleration(
+    vehicle: Record, speed: float, slope: float, effort: np.ndarray, rules: Record
+) -> float:
+    pull_n = 0.0 if vehicle.coasting else _tractive_effort(speed, effort, rules) * vehicle.wagons
+    against_n = _resistance(vehicle, speed, speed**2, rules) + rules.nose_drag * speed**2
+    rate = (pull_n - against_n - vehicle.mass_kg * GRAVITY_MS2 * slope) / vehicle.inertia_kg
+    return float(min(max(rate, -rules.least_brake_ms2), rules.accel_ms2))
+
+
+@compiled
+def _tractive_effort(speed: float, effort: np.ndarray, rules: Record) -> float:
+    """A wagon's pull in N. `effort` has a row of speeds and a row of forces, or is empty."""
+    force_n = min(rules.max_force_n, rules.max_power_w / max(speed, 1e-3))
+    points = effort.shape[1]
+    if points:
+        after = count_up_to(effort[0], speed)
+        low, high = max(after - 1, 0), min(after, points - 1)
+        part = (speed - effort[0, low]) / (effort[0, high] - effort[0, low]) if high > low else 0.0
+        force_n = min(force_n, effort[1, low] + part * (effort[1, high] - effort[1, low]))
+    return float(force_n)
+
+
+@compiled
+def _resistance(vehicle: Record, speed: float, speed_squared: float, rules: Record) -> float:
+    """Davis's running resistance A + Bv + Cv², in N."""
+    each_n = rules.resistance_a + rules.resistance_b * speed + rules.resistance_c * speed_squared
+    return float(vehicle.wagons * each_n)
+
+
+@compiled
+def _meter(vehicle: Record, new: float, distance_m: float, slope: float, rules: Record) -> None:
+    """The work at the wheel is whatever the motion took: the motors' if positive, else brakes'."""
+    speed = vehicle.speed_ms
+    mean_square = (speed**2 + new**2) / 2
+    resistance_j = _resistance(vehicle, (speed + new) / 2, mean_square, rules) * distance_m
+    drag_j = rules.nose_drag * mean_square * distance_m
+    work_j = vehicle.inertia_kg * (new**2 - speed**2) / 2 + resistance_j + drag_j
+    work_j += vehicle.mass_kg * GRAVITY_MS2 * slope * distance_m
+    rules.traction_j += max(work_j, 0.0)
+    rules.brake_j += max(-work_j, 0.0)
+    rules.resistance_j += resistance_j
+    rules.drag_j += drag_j
+    rules.wagon_m += vehicle.wagons * distance_m

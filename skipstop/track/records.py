@@ -1,0 +1,66 @@
+"""The records that Python and the compiled kernel share.
+
+Positions are those of a vehicle's front, along its direction of travel: the line's own scale going
+up, and its negative going down. So each direction is the same problem.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+Record = Any  # one element of the arrays below; compiled code reads its fields as attributes
+F = TypeVar("F", bound=Callable[..., Any])
+
+GRAVITY_MS2 = 9.81
+FAR_M = 1e12
+# With a reaction time, a vehicle only creeps towards a berth that lies right behind another
+# vehicle. It has arrived once it is this near and this slow.
+STOP_TOLERANCE_M = 0.05
+CREEP_MS = 0.1
+ROUNDING_M = 1e-6
+
+MOVING_BLOCK, VIRTUAL_COUPLING, FIXED_BLOCK = range(3)
+ENTERED, DECIDE, DOCKED, MID_LINE = range(4)
+# `order` has a row for each direction, front vehicle first, and a third for those about to enter.
+ENTERING = 2
+
+
+def compiled(function: F) -> F:
+    """Compile a part of the kernel. It allocates nothing, so it needs no reference counts."""
+    return cast("F", numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function))
+
+
+def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
+    fields = [(name, "f8") for name in floats.split()]
+    return np.dtype(fields + [(name, "i8") for name in integers.split()], align=True)
+
+
+VEHICLE = _record(
+    "position_m speed_ms length_m wagons mass_kg inertia_kg"
+    " pace"  # time runs this much faster for the vehicle: speeds times pace, rates times its square
+    " warm_up_ms"  # its top speed until the run starts
+    " stop_m stop_braking"  # the next call, and SEGMENT's `braking` there
+    " dock_from_m"  # it may dock anywhere from here to stop_m; on entry, the platform's rear
+    " halt_m yield_m",  # authorities of a breakdown, and of a vehicle waiting to enter ahead
+    "direction docked undecided coasting moving tunnel_stops front_segment tail_segment",
+)
+
+SEGMENT = _record(
+    "start_m limit_ms brake_ms2"
+    " slope height_m"  # gradient plus curve resistance, and its integral up to start_m
+    " braking"  # the integral of brake_ms2 up to start_m
+    " clear_m"  # being able to stop here means keeping every limit ahead
+)
+
+RULES = _record(
+    "clock_s steps_per_s count_from_s count_to_s mid_line_m"
+    " accel_ms2 least_brake_ms2 most_brake_ms2 coast_from_ms motor_from_ms"
+    " resistance_a resistance_b resistance_c nose_drag max_force_n max_power_w"
+    " margin_m reaction_s overlap_m start_clearance_m platform_m"
+    " traction_j brake_j resistance_j drag_j wagon_m wagon_s",
+    "system",
+)
+
+EVENT = _record("time_s", "row kind")

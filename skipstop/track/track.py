@@ -1,0 +1,206 @@
+"""Both running lines and the vehicles on them: Python's handle on the kernel."""
+
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+
+import numpy as np
+
+from skipstop.scenario import Scenario
+from skipstop.scenario.line import DOWN, UP
+from skipstop.track import kernel, layout, records
+from skipstop.track.energy import Energy
+from skipstop.track.layout import KMH
+from skipstop.track.records import ENTERING, FAR_M
+
+_SYSTEMS = {
+    "moving-block": records.MOVING_BLOCK,
+    "virtual-coupling": records.VIRTUAL_COUPLING,
+    "fixed-block": records.FIXED_BLOCK,
+}
+# A coasting vehicle motors again once it has slowed to this share of `coast_from_kmh`.
+_MOTOR_AGAIN = 0.5
+
+
+class Track:
+    """Vehicles are known by their row in `fleet`, from `add` until `remove`.
+
+    `signals` replaces the scenario's, for each direction.
+    """
+
+    def __init__(
+        self,
+        scenario: Scenario,
+        platform_m: float,
+        clock_s: float,
+        signals: Sequence[list[float]] | None = None,
+    ) -> None:
+        self._wagon = wagon = scenario.settings.wagon
+        ways = (UP, DOWN)
+        self._segments = np.stack([layout.segments(scenario, way) for way in ways])
+        self._braking = [
+            [way[field][:-1].tolist() for field in ("start_m", "braking", "brake_ms2")]
+            for way in self._segments
+        ]
+        self.signals = signals or [layout.signals(scenario, way, platform_m) for way in ways]
+        self._signals = np.full((2, max(map(len, self.signals)) + 1), FAR_M)
+        for way in ways:
+            self._signals[way, : len(self.signals[way]) + 1] = [-FAR_M, *self.signals[way]]
+        self._stations = np.array([layout.station_positions(scenario.line, way) for way in ways])
+        self._effort = (np.array(wagon.tractive_effort).reshape(-1, 2) * (KMH, 1000)).T.copy()
+        self._rules = _rules(scenario, self._segments["brake_ms2"][:, :-1])
+        self.rules = self._rules[0]
+        self.rules["clock_s"], self.rules["platform_m"] = clock_s, platform_m
+        self._clock = self._rules["clock_s"]
+        self.clock_s = clock_s
+        self.fleet = np.zeros(0, records.VEHICLE)
+        self._order = np.zeros((3, 0), np.int64)
+        self._counts = np.zeros(3, np.int64)
+        self._free: list[int] = []
+        self._grow()
+
+    def advance(self, until_s: float) -> list[tuple[float, int, int]]:
+        """Run to `until_s` or the first events before it: their time, row and kind, in order."""
+        count = kernel.advance(
+            self.fleet,
+            self._order,
+            self._counts,
+            self._segments,
+            self._signals,
+            self._stations,
+            self._effort,
+            self._rules,
+            self._events,
+            float(until_s),
+        )
+        self.clock_s = self._clock.item()
+        return sorted(self._events[:count].tolist()) if count else []
+
+    def add(
+        self, direction: int, wagons: int, position_m: float, warm_up_ms: float = math.inf
+    ) -> int:
+        """A new vehicle, at rest and not yet on the running line."""
+        if not self._free:
+            self._grow()
+        row = self._free.pop()
+        self.fleet[row] = 0
+        vehicle = self.fleet[row]
+        vehicle["direction"], vehicle["wagons"] = direction, wagons
+        vehicle["position_m"], vehicle["length_m"] = position_m, wagons * self._wagon.length_m
+        vehicle["pace"] = vehicle["docked"] = 1
+        vehicle["warm_up_ms"] = warm_up_ms
+        vehicle["halt_m"] = vehicle["yield_m"] = FAR_M
+        return row
+
+    def enter(self, row: int, platform_rear_m: float) -> None:
+        """Join the running line as soon as it is safe, behind any vehicle at the platform."""
+        self.fleet[row]["dock_from_m"] = platform_rear_m
+        self._append(ENTERING, row)
+
+    def place(self, row: int) -> None:
+        """Stand the vehicle behind all others. The caller answers for the gap."""
+        self._append(int(self.fleet[row]["direction"]), row)
+
+    def send(
+        self,
+        row: int,
+        stop_m: float,
+        load: int = 0,
+        pace: float = 1.0,
+        leeway_m: float = 0.0,
+        undecided: bool = False,
+    ) -> None:
+        """Drive to `stop_m`, or up to `leeway_m` short of it behind a standing vehicle.
+
+        An `undecided` vehicle reports when it would have to start braking.
+        """
+        vehicle, wagon = self.fleet[row], self._wagon
+        starts, braking, rates = self._braking[vehicle["direction"]]
+        at = bisect_right(starts, stop_m) - 1
+        vehicle["stop_braking"] = braking[at] + rates[at] * (stop_m - starts[at])
+        vehicle["stop_m"], vehicle["dock_from_m"] = stop_m, stop_m - leeway_m
+        tare_kg, people_kg = vehicle["wagons"] * wagon.mass_t * 1000, load * wagon.passenger_kg
+        vehicle["mass_kg"] = tare_kg + people_kg
+        vehicle["inertia_kg"] = tare_kg * wagon.rotary_allowance + people_kg
+        vehicle["pace"], vehicle["undecided"], vehicle["docked"] = pace, undecided, False
+
+    def commit(self, row: int) -> None:
+        """An undecided vehicle will make the call."""
+        self.fleet[row]["undecided"] = False
+
+    def immobilise(self, row: int, broken: bool) -> None:
+        """Brake to a stand and stay there, or go on again."""
+        vehicle = self.fleet[row]
+        brake_ms2 = self.rules["least_brake_ms2"] * vehicle["pace"] ** 2
+        stand_m = vehicle["position_m"] + vehicle["speed_ms"] ** 2 / (2 * brake_ms2)
+        vehicle["halt_m"] = stand_m if broken else FAR_M
+
+    def remove(self, row: int) -> None:
+        """Take the vehicle off the running line."""
+        way = self.fleet[row]["direction"]
+        rows = self.rows(way)
+        place = int((rows == row).argmax())
+        rows[place:-1] = rows[place + 1 :]
+        self._counts[way] -= 1
+        self._free.append(row)
+
+    def rows(self, direction: int) -> np.ndarray:
+        """The vehicles on one running line, from the foremost."""
+        return self._order[direction, : self._counts[direction]]
+
+    def red_signals(self, direction: int) -> list[int]:
+        """The indexes of the signals that protect an occupied block or overlap."""
+        on_line, signals = self.fleet[self.rows(direction)], self.signals[direction]
+        cleared_m = on_line["position_m"] - on_line["length_m"] - self.rules["overlap_m"]
+        first = np.searchsorted(signals, cleared_m + records.ROUNDING_M, "right") - 1
+        beyond = np.searchsorted(signals, on_line["position_m"] - records.ROUNDING_M)
+        return sorted({i for a, b in zip(first, beyond, strict=True) for i in range(max(a, 0), b)})
+
+    def energy(self, standby_wagon_s: float = 0.0) -> Energy:
+        """What has been used so far. Wagons off the running line add `standby_wagon_s`."""
+        return Energy.of(self.rules, self._wagon, standby_wagon_s)
+
+    def _append(self, way: int, row: int) -> None:
+        self._order[way, self._counts[way]] = row
+        self._counts[way] += 1
+
+    def _grow(self) -> None:
+        had, more = len(self.fleet), max(len(self.fleet), 16)
+        self.fleet = np.concatenate([self.fleet, np.zeros(more, records.VEHICLE)])
+        self._order = np.pad(self._order, ((0, 0), (0, more)))
+        self._events = np.zeros(2 * (had + more), records.EVENT)
+        self._free += reversed(range(had, had + more))
+
+
+def _rules(scenario: Scenario, brakes: np.ndarray) -> np.ndarray:
+    settings, line = scenario.settings, scenario.line
+    wagon, signalling = settings.wagon, settings.signalling
+    coast_ms = (settings.running.coast_from_kmh or math.inf) * KMH
+    limited = wagon.max_force_kn or wagon.max_power_kw or wagon.tractive_effort
+    fixed = signalling.system == "fixed-block"
+    values = {
+        "steps_per_s": round(1 / settings.running.step_s),
+        "count_from_s": settings.start,
+        "count_to_s": settings.end,
+        "mid_line_m": (line.position_m[0] + line.position_m[-1]) / 2,
+        "accel_ms2": wagon.accel_ms2,
+        "least_brake_ms2": brakes.min(),
+        "most_brake_ms2": brakes.max(),
+        "coast_from_ms": coast_ms,
+        "motor_from_ms": coast_ms * _MOTOR_AGAIN,
+        "resistance_a": wagon.resistance_n[0],
+        "resistance_b": wagon.resistance_n[1],
+        "resistance_c": wagon.resistance_n[2],
+        "nose_drag": wagon.nose_drag,
+        "max_force_n": (wagon.max_force_kn or 1e9) * 1000 if limited else math.inf,
+        "max_power_w": (wagon.max_power_kw or math.inf) * 1000,
+        "system": _SYSTEMS[signalling.system],
+        "margin_m": signalling.margin_m,
+        "reaction_s": signalling.reaction_s,
+        "overlap_m": signalling.overlap_m,
+        "start_clearance_m": (layout.SIGNAL_SETBACK_M if fixed else 0) + records.ROUNDING_M,
+    }
+    rules = np.zeros(1, records.RULES)
+    for field, value in values.items():
+        rules[field] = value
+    return rules

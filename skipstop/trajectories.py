@@ -1,0 +1,33 @@
+"""Recording where every vehicle is, second by second."""
+
+import numpy as np
+import pandas as pd
+
+from skipstop.agents.world import World
+from skipstop.scenario.line import DIRECTIONS, DOWN, UP
+
+
+class Recorder:
+    def __init__(self) -> None:
+        self._seconds: list[np.ndarray] = [np.empty((5, 0))]
+
+    def record(self, world: World) -> None:
+        """Note the vehicles on the running line, if the clock shows a whole second."""
+        track = world.track
+        rows = np.concatenate([track.rows(UP), track.rows(DOWN)])
+        if len(rows) and track.clock_s % 1 == 0:
+            numbers = [world.on_track[row].number for row in rows.tolist()]
+            motion = (track.fleet[field][rows] for field in ("direction", "position_m", "speed_ms"))
+            self._seconds.append(np.array([np.full(len(rows), track.clock_s), numbers, *motion]))
+
+    def table(self) -> pd.DataFrame:
+        time_s, vehicle, direction, along_m, speed_ms = np.concatenate(self._seconds, axis=1)
+        return pd.DataFrame(
+            {
+                "time_s": time_s.astype(int),
+                "vehicle": vehicle.astype(int),
+                "direction": np.array(DIRECTIONS, object)[direction.astype(int)],
+                "position_m": np.where(direction == UP, along_m, -along_m) + 0.0,
+                "speed_ms": speed_ms,
+            }
+        )

@@ -1,0 +1,36 @@
+import sys
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+from support import Finished
+
+import skipstop
+from skipstop.cli import main
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+    phases=[Phase.explicit, Phase.generate],  # shrinking whole simulations takes minutes
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def dobrev():
+    return skipstop.load("dobrev")
+
+
+@pytest.fixture
+def cli(monkeypatch, capsys):
+    """Run the command in this process."""
+
+    def call(*arguments):
+        monkeypatch.setattr(sys, "argv", ["skipstop", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Finished(stop.value.code or 0, *capsys.readouterr())
+
+    return call

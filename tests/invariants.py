@@ -1,0 +1,141 @@
+"""What must hold in every run, checked from its tables alone."""
+
+import numpy as np
+from hypothesis import strategies as st
+
+from skipstop.schedules.pattern import berth_of
+
+SLACK = 1e-6
+
+
+def check(result):
+    check_passengers(result)
+    check_loads(result)
+    check_vehicles(result)
+    check_motion(result)
+
+
+def check_passengers(result):
+    people, stops = result.passengers, result.stops
+    assert result.summary["delivered"] == result.summary["passengers"] == len(people)
+    assert (people.entered_s <= people.departed_s + SLACK).all()
+    assert (people.departed_s < people.arrived_s).all()
+    assert (people.wait_s >= -SLACK).all()
+    left = set(zip(stops.vehicle, stops.station, stops.departed_s, stops.sub_platform, strict=True))
+    boarded = people[["vehicle", "origin", "departed_s", "sub_platform"]]
+    assert set(boarded.itertuples(index=False, name=None)) <= left
+    direct = people[people.transfers == 0]
+    came = set(zip(stops.vehicle, stops.station, stops.arrived_s, strict=True))
+    assert set(zip(direct.vehicle, direct.destination, direct.arrived_s, strict=True)) <= came
+    assert set(zip(people.destination, people.arrived_s, strict=True)) <= {c[1:] for c in came}
+    assert stops.boarded.sum() == stops.alighted.sum() == len(people) + people.transfers.sum()
+
+
+def check_loads(result):
+    stops = result.stops
+    assert (stops.load <= stops.wagons * result.scenario.settings.wagon.capacity).all()
+    assert ((stops.boarded - stops.alighted).groupby(stops.trip).cumsum() == stops.load).all()
+    assert (stops.groupby("trip").load.last() == 0).all()
+    full = stops.load == stops.wagons * result.scenario.settings.wagon.capacity
+    assert (full | (stops.left_behind == 0)).all()
+
+
+def check_vehicles(result):
+    """A vehicle is in one place at a time, and starts a trip where it ended the last."""
+    service = result.scenario.settings.service
+    for _, calls in result.stops.groupby("vehicle"):
+        gaps = calls.arrived_s.to_numpy()[1:] - calls.departed_s.to_numpy()[:-1]
+        turned = np.diff(calls.trip) != 0
+        assert (gaps >= -SLACK).all()
+        assert (gaps[turned] >= service.turnaround_s - 0.06).all()
+        assert (calls.station.to_numpy()[1:] == calls.station.to_numpy()[:-1])[turned].all()
+    if service.fleet:
+        assert result.stops.groupby("vehicle").wagons.first().sum() <= service.fleet
+
+
+def check_motion(result):
+    settings, moves = result.scenario.settings, result.trajectories
+    wagon, signalling = settings.wagon, settings.signalling
+    length = result.stops.groupby("vehicle").wagons.first() * wagon.length_m
+    moves = moves.assign(
+        x=np.where(moves.direction == "up", moves.position_m, -moves.position_m),
+        length=moves.vehicle.map(length),
+    )
+    assert moves.speed_ms.between(0, wagon.max_speed_kmh / 3.6 + SLACK).all()
+    # Rows come in the order of the running line, so an overtaking shows as an overlap.
+    ahead = moves.groupby(["time_s", "direction"]).shift()
+    margin = 0 if signalling.system == "fixed-block" else signalling.margin_m
+    assert not (ahead.x - ahead.length - moves.x < margin - 1e-4).any()
+    before = moves.groupby(["vehicle", "direction"]).shift()
+    running = (moves.time_s - before.time_s == 1) & (moves.x >= before.x)
+    rate = (moves.speed_ms - before.speed_ms)[running]
+    hardest = max(wagon.brake_ms2, wagon.brake_uphill_ms2 or 0, wagon.brake_downhill_ms2 or 0)
+    creep = 0.1 if signalling.reaction_s else 0.02
+    assert rate.between(-hardest - creep, wagon.accel_ms2 + SLACK).all()
+    travelled = (moves.x - before.x - (moves.speed_ms + before.speed_ms) / 2)[running]
+    assert (travelled.abs() <= max(hardest, wagon.accel_ms2) / 4 + 0.15).all()
+
+
+def check_nobody_is_passed_over(result):
+    """No vehicle with room leaves a waiting passenger's sub-platform for their station."""
+    stops, capacity = result.stops, result.scenario.settings.wagon.capacity
+    by_board = result.scenario.settings.demand.platform_choice == "first-due"
+    later = stops.merge(stops[["trip", "station", "arrived_s"]], on="trip", suffixes=("", "_to"))
+    offers = later[(later.arrived_s_to > later.arrived_s) & (later.load < later.wagons * capacity)]
+    met = result.passengers.merge(
+        offers, left_on=["origin", "destination"], right_on=["station", "station_to"]
+    )
+    missed = (met.entered_s < met.departed_s_y) & (met.departed_s_y < met.departed_s_x)
+    # Boarding the wagon ahead, which then stands longer, is not being passed over.
+    own = stops.set_index(["vehicle", "departed_s"]).arrived_s
+    docked_s = own.loc[list(zip(met.vehicle_x, met.departed_s_x, strict=True))].to_numpy()
+    same_place = (met.sub_platform_x == met.sub_platform_y) & (met.left_behind_x == 0)
+    assert not (missed & (docked_s > met.departed_s_y) & (same_place | by_board)).any()
+
+
+def check_berths(result):
+    """A wagon stands with its front at its own sub-platform."""
+    settings, line = result.scenario.settings, result.scenario.line
+    pitch = settings.wagon.length_m + settings.signalling.margin_m
+    stops = result.stops[(result.stops.sub_platform != "")]
+    stops = stops[stops.departed_s - stops.arrived_s > 1].assign(
+        time_s=lambda s: np.ceil(s.arrived_s).astype(int)
+    )
+    seen = stops.merge(result.trajectories, on=["vehicle", "time_s", "direction"])
+    assert len(seen) == len(stops)
+    back = (
+        np.array([berth_of(name) for name in seen.sub_platform])
+        * pitch
+        * np.where(seen.direction == "up", 1, -1)
+    )
+    fronts = np.array([line.position_m[line.names.index(name)] for name in seen.station])
+    assert np.allclose(seen.position_m.to_numpy(float), fronts - back, atol=1e-4)
+
+
+@st.composite
+def lines(draw, systems=("moving-block", "virtual-coupling", "fixed-block"), most=12):
+    """Changes to the reference scenario that give a random line, stock, flow and load."""
+    gaps = draw(st.lists(st.integers(200, 1500), min_size=1, max_size=most - 1))
+    positions = np.cumsum([0, *gaps]).tolist()
+    system = draw(st.sampled_from(systems))
+    return {
+        "end": "07:10",
+        "line.stations": [
+            {"station": f"S{i}", "position_m": p} for i, p in enumerate(positions, 1)
+        ],
+        "wagon.capacity": draw(st.sampled_from([3, 15, 250])),
+        "wagon.max_speed_kmh": draw(st.integers(40, 100)),
+        "wagon.accel_ms2": draw(st.sampled_from([0.6, 1.0, 1.3])),
+        "wagon.brake_ms2": draw(st.sampled_from([0.7, 1.0, 1.2])),
+        "signalling.system": system,
+        "signalling.margin_m": draw(st.sampled_from([0, 2, 10])),
+        "signalling.reaction_s": draw(st.sampled_from([0, 0.5, 2])),
+        "signalling.overlap_m": draw(st.sampled_from([0, 175])),
+        "dwell.model": draw(st.sampled_from(["fixed", "bauer", "crowding", "tram"])),
+        "dwell.seconds": draw(st.sampled_from([0, 10, 33.3])),
+        "dwell.max_retries": 2,
+        "demand.passengers_per_hour": draw(st.sampled_from([0, 60, 600, 2400])),
+        "demand.platform_choice": draw(st.sampled_from(["first-due", "random"])),
+        "service.turnaround_s": draw(st.sampled_from([0, 120])),
+        "service.wagons_per_hour": draw(st.integers(30, 90 if system == "fixed-block" else 650)),
+    }

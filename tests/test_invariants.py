@@ -1,0 +1,52 @@
+import invariants
+import pandas as pd
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from invariants import lines
+from support import scenario
+
+import skipstop
+
+SCHEMES = ["all-stop", "ltom", "htom"]
+seeds = st.integers(0, 2**32)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+@settings(max_examples=30)
+@given(lines(), seeds)
+def test_every_run_is_safe_and_carries_everybody(scheme, changes, seed):
+    result = skipstop.run(scenario(changes), scheme, seed, trajectories=True)
+    invariants.check(result)
+    invariants.check_nobody_is_passed_over(result)
+    invariants.check_berths(result)
+    assert result.summary["transfers"] == 0
+
+
+@settings(max_examples=20)
+@given(lines(most=7), st.sampled_from(SCHEMES), st.integers(8, 60), seeds)
+def test_a_limited_fleet_and_walking_lose_nobody(changes, scheme, fleet, seed):
+    del changes["service.wagons_per_hour"]
+    limited = scenario(changes, {"service.fleet": fleet, "demand.walk_speed_ms": 1.0})
+    invariants.check(skipstop.run(limited, scheme, seed, trajectories=True))
+
+
+@settings(max_examples=25)
+@given(lines(), seeds)
+def test_no_request_stop_is_served_with_nobody_there(changes, seed):
+    line = scenario(changes)
+    stops = skipstop.run(line, "ltom", seed).stops
+    between = stops[~stops.station.isin([line.stations[0], line.stations[-1]])]
+    assert (between.boarded + between.alighted > 0).all()
+
+
+@settings(max_examples=12)
+@given(lines(most=6), st.sampled_from(SCHEMES), seeds)
+def test_a_seed_repeats_exactly_however_the_run_is_stepped(changes, scheme, seed):
+    line = scenario(changes)
+    whole = skipstop.run(line, scheme, seed)
+    model = skipstop.MetroModel(line, scheme, rng=seed)
+    while model.running:
+        model.step()
+    assert model.result().summary == whole.summary
+    pd.testing.assert_frame_equal(model.result().passengers, whole.passengers, check_exact=True)
