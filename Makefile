@@ -2,13 +2,16 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint
+.PHONY: run view test lint
 
 run: $(VENV)/.run
 	$(BIN)/skipstop compare dobrev --out results/dobrev
 
+view: $(VENV)/.run
+	$(BIN)/skipstop view
+
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist loadgroup
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -7,11 +7,13 @@ if TYPE_CHECKING:
     from skipstop.errors import InputError
     from skipstop.experiments.capacity import capacity
     from skipstop.experiments.comparison import compare
+    from skipstop.experiments.sweep import sweep
     from skipstop.model import MetroModel, run
     from skipstop.results import Result
     from skipstop.scenario import Scenario, load
     from skipstop.schedules.dwell import Dwell, Exchange
     from skipstop.schedules.pattern import Pattern, Scheme, Way
+    from skipstop.viz import charts
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,9 +27,11 @@ __all__ = [
     "Scheme",
     "Way",
     "capacity",
+    "charts",
     "compare",
     "load",
     "run",
+    "sweep",
 ]
 
 # Imported on first use, so that `skipstop --help` does not wait for Mesa and Numba.
@@ -35,6 +39,7 @@ _HOMES = {
     "errors": ("InputError",),
     "experiments.capacity": ("capacity",),
     "experiments.comparison": ("compare",),
+    "experiments.sweep": ("sweep",),
     "model": ("MetroModel", "run"),
     "results": ("Result",),
     "scenario": ("Scenario", "load"),
@@ -44,6 +49,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "charts":
+        return import_module("skipstop.viz.charts")
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(f"skipstop.{home}"), name)

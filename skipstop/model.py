@@ -52,7 +52,7 @@ class MetroModel(LazyModel):
     @property
     def clock_s(self) -> float:
         """The time, in seconds after midnight."""
-        return self._world.track.clock_s
+        return self.world.track.clock_s
 
     def step(self) -> None:
         """Advance by one second."""
@@ -67,34 +67,34 @@ class MetroModel(LazyModel):
         """Run to this time. However a run is cut into whole seconds, its result is the same."""
         while self._recorder is not None and self.running and self.clock_s < time_s:
             self._advance(min(math.floor(self.clock_s) + 1, time_s))
-            self._recorder.record(self._world)
+            self._recorder.record(self.world)
         self._advance(time_s)
         self._let_go()
 
     def result(self) -> Result:
         """The tables and the summary of the run so far."""
         return Result(
-            self._world, self._people, self._timetable, self._run_seed, self._recorder, self.running
+            self.world, self.people, self._timetable, self._run_seed, self._recorder, self.running
         )
 
     def _start(self, timetable: Timetable, recorder: Recorder | None) -> None:
         service, scenario = self._service, self._service.scenario
         demand, *streams = np.random.SeedSequence(self._run_seed).spawn(4)
-        self._people = scenario.demand.draw(np.random.default_rng(demand))
+        self.people = scenario.demand.draw(np.random.default_rng(demand))
         self._timetable, self._recorder, self.running = timetable, recorder, True
         firsts = (next(timetable.trips(way), None) for way in (UP, DOWN))
         first_s = min([scenario.settings.start, *(t.announced_s for t in firsts if t is not None)])
         track = Track(scenario, service.platform_m, math.floor(first_s) - 1)
         track.rules["mid_line_m"] = service.mid_line_m
-        self._world = world = World(service, track, Logbook(len(self._people.entered_s)), streams)
-        self._entrance = Entrance(self, world, self._people)
+        self.world = world = World(service, track, Logbook(len(self.people.entered_s)), streams)
+        self._entrance = Entrance(self, world, self.people)
         for direction in (UP, DOWN):
             Dispatcher(self, world, timetable, direction)
         world.calendar.at(scenario.settings.end, lambda now_s: None)  # the run may be over then
         self.advance_to(scenario.settings.start)
 
     def _advance(self, until_s: float) -> None:
-        world, admit_until = self._world, self._entrance.admit_until
+        world, admit_until = self.world, self._entrance.admit_until
         track, calendar = world.track, world.calendar
         until_s = min(until_s, self._limit_s)
         while self.running and track.clock_s < until_s:
@@ -121,16 +121,16 @@ class MetroModel(LazyModel):
 
     def _finish(self) -> None:
         self.running = False
-        self._world.note_the_stranded()
+        self.world.note_the_stranded()
 
     def _rehearse(self, planned: Timetable) -> Timetable:
         """Run once to see how long trips take, and so which headway the fleet can keep."""
         self._start(planned, None)
         self.run_model()
-        settings, mode = self._world.settings, planned.modes[0]
+        settings, mode = self.world.settings, planned.modes[0]
         began_s: dict[int, float] = {}
         took_s: tuple[list[float], list[float]] = ([], [])
-        for call in self._world.logbook.calls:
+        for call in self.world.logbook.calls:
             course, first_s = call.trip.course, began_s.setdefault(call.trip.number, call.arrived_s)
             if call.index == len(course.stations) - 1 and settings.start <= first_s < settings.end:
                 took_s[course.direction].append(call.departed_s - first_s)

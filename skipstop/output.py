@@ -15,6 +15,7 @@ from skipstop.scenario.tables.column import shield
 if TYPE_CHECKING:
     import pandas as pd
 
+MANIFEST = "sweep.json"  # marks a folder as a sweep's
 _DECIMALS = 6
 
 

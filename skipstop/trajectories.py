@@ -1,5 +1,7 @@
 """Recording where every vehicle is, second by second."""
 
+from collections import deque
+
 import numpy as np
 import pandas as pd
 
@@ -8,8 +10,10 @@ from skipstop.scenario.line import DIRECTIONS, DOWN, UP
 
 
 class Recorder:
-    def __init__(self) -> None:
-        self._seconds: list[np.ndarray] = [np.empty((5, 0))]
+    """With `keep`, only that many of the latest moments are held."""
+
+    def __init__(self, keep: int | None = None) -> None:
+        self._seconds: deque[np.ndarray] = deque([np.empty((5, 0))], keep)
 
     def record(self, world: World) -> None:
         """Note the vehicles on the running line, if the clock shows a whole second."""
@@ -21,7 +25,7 @@ class Recorder:
             self._seconds.append(np.array([np.full(len(rows), track.clock_s), numbers, *motion]))
 
     def table(self) -> pd.DataFrame:
-        time_s, vehicle, direction, along_m, speed_ms = np.concatenate(self._seconds, axis=1)
+        time_s, vehicle, direction, along_m, speed_ms = np.hstack(list(self._seconds))
         return pd.DataFrame(
             {
                 "time_s": time_s.astype(int),

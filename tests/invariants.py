@@ -70,8 +70,7 @@ def check_motion(result):
     running = (moves.time_s - before.time_s == 1) & (moves.x >= before.x)
     rate = (moves.speed_ms - before.speed_ms)[running]
     hardest = max(wagon.brake_ms2, wagon.brake_uphill_ms2 or 0, wagon.brake_downhill_ms2 or 0)
-    creep = 0.1 if signalling.reaction_s else 0.02
-    assert rate.between(-hardest - creep, wagon.accel_ms2 + SLACK).all()
+    assert rate.between(-hardest - 0.01, wagon.accel_ms2 + SLACK).all()
     travelled = (moves.x - before.x - (moves.speed_ms + before.speed_ms) / 2)[running]
     assert (travelled.abs() <= max(hardest, wagon.accel_ms2) / 4 + 0.15).all()
 

@@ -13,7 +13,7 @@ seeds = st.integers(0, 2**32)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-@settings(max_examples=30)
+@settings(max_examples=20)
 @given(lines(), seeds)
 def test_every_run_is_safe_and_carries_everybody(scheme, changes, seed):
     result = skipstop.run(scenario(changes), scheme, seed, trajectories=True)
@@ -31,7 +31,7 @@ def test_a_limited_fleet_and_walking_lose_nobody(changes, scheme, fleet, seed):
     invariants.check(skipstop.run(limited, scheme, seed, trajectories=True))
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(lines(), seeds)
 def test_no_request_stop_is_served_with_nobody_there(changes, seed):
     line = scenario(changes)

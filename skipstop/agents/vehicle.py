@@ -34,7 +34,6 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self.call: Call | None = None  # while the doors are open
         self.broken = False
         self.siding_s: float | None = None  # how long it is to stay in a siding, once sent there
-        self.in_siding = False
         self._luck = self._extra_s = 0.0
         self._timed_for = self._tunnel_stops = 0
 
@@ -51,6 +50,10 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         return self.trip.course.sub_platforms[self.index]
 
     @property
+    def in_siding(self) -> bool:
+        return self in self.world.in_sidings
+
+    @property
     def at_last_call(self) -> bool:
         return self.index == len(self.trip.course.stations) - 1
 
@@ -63,7 +66,9 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     def enter(self, now_s: float) -> None:
         """The running line has taken it, at its berth."""
         course = self.trip.course
-        returning, self.in_siding = self.in_siding, False
+        returning = self.in_siding
+        if returning:
+            self.world.in_sidings.remove(self)
         self.dock(now_s)
         if not returning:
             self.world.depots[course.stations[0], course.direction].sent(now_s)
@@ -270,7 +275,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     def _go_to_siding(self, now_s: float, seconds: float) -> None:
         world, trip, course = self.world, self.trip, self.trip.course
         self.leave_line()
-        self.in_siding = True
+        world.in_sidings.append(self)
         if trip.on_boards:
             trip.on_boards = False
             for index in range(self.index + 1, len(course.stations) - 1):

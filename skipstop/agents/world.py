@@ -61,6 +61,7 @@ class World:
         self.platforms = [[Platform(s, mode) for s in range(len(line))] for _ in (UP, DOWN)]
         self.depots: dict[tuple[int, int], Depot] = {}
         self.on_track: dict[int, Vehicle] = {}
+        self.in_sidings: list[Vehicle] = []
         self.latest_mode = [mode, mode]
         self.fleet = settings.service.fleet
         self.wagons_made = self.vehicles_made = 0

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import tomllib
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -40,16 +39,9 @@ def split_key(text: str, option: str) -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
-def toml_value(text: str) -> Any:
-    """A TOML value, or else the text itself."""
-    try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except (ValueError, RecursionError):
-        return text
-
-
 def load(source: str, changes: list[str] | None) -> Scenario:
     from skipstop.scenario import load
+    from skipstop.scenario.checking import toml_value
 
     pairs = (split_key(change, "--set") for change in changes or ())
     return load(source, {key: toml_value(value) for key, value in pairs})
@@ -62,7 +54,9 @@ def names(schemes: str | None) -> list[str] | None:
 
 
 def folder(out: Path | None, files: Iterable[str], scenario: Scenario) -> Folder | None:
-    from skipstop.output import Folder
+    from skipstop.output import MANIFEST, Folder
     from skipstop.scenario.scenario import input_paths
 
+    if out is not None and (out / MANIFEST).exists():
+        raise InputError(f"--out: {out} holds a sweep. Choose another folder.")
     return None if out is None else Folder(out, files, input_paths(scenario))

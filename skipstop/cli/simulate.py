@@ -120,7 +120,13 @@ def compare(
         _show_comparison(comparison)
     terminal.warn(comparison.warnings)
     if folder:
-        folder.write({"comparison.csv": comparison.table, "runs.csv": comparison.runs})
+        from skipstop.viz.comparison_report import comparison_report
+
+        report = comparison_report(comparison).html()
+        folder.write(
+            {"comparison.csv": comparison.table, "runs.csv": comparison.runs, "report.html": report}
+        )
+        terminal.point_to(folder.path / "report.html", aside=as_json)
 
 
 def _show_comparison(comparison: "Comparison") -> None:

@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 from rich import box
 from rich.console import Console
@@ -21,6 +22,10 @@ _PIPED_WIDTH = 120
 
 def say(text: str = "", style: str = "") -> None:
     _console().print(Text(text, style), soft_wrap=not sys.stdout.isatty())
+
+
+def point_to(report: Path, aside: bool = False) -> None:
+    print(f"\nThe report is at {report.absolute()}", file=sys.stderr if aside else sys.stdout)
 
 
 def warn(warnings: Iterable[str]) -> None:

@@ -1,5 +1,6 @@
 """What a report needs of a run beyond its summary, in a size that does not grow with the demand."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,9 +16,22 @@ class Breakdown:
     `load` is the mean number aboard a wagon, by direction and by section from the first station.
     """
 
+    scheme: str
+    stations: Sequence[str]
     trips: np.ndarray
     journey_s: np.ndarray
     load: np.ndarray
+
+    @classmethod
+    def total(cls, parts: Sequence["Breakdown"]) -> "Breakdown":
+        """Several runs of one scheme as one."""
+        return cls(
+            parts[0].scheme,
+            parts[0].stations,
+            np.sum([part.trips for part in parts], axis=0),
+            np.sum([part.journey_s for part in parts], axis=0),
+            np.mean([part.load for part in parts], axis=0),
+        )
 
     @classmethod
     def of(cls, result: Result) -> "Breakdown":
@@ -46,6 +60,8 @@ class Breakdown:
             )
             load[way] = aboard[:-1] / np.maximum(wagons[:-1], 1)
         return cls(
+            result.scheme,
+            names,
             np.bincount(pairs, minlength=size**2).reshape(size, size),
             np.bincount(pairs, journey_s, size**2).reshape(size, size),
             load,

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from skipstop.experiments.breakdown import Breakdown
-from skipstop.experiments.capacity import tube_capacity
+from skipstop.experiments.capacity import Capacity, tube_capacity
 from skipstop.experiments.metrics import CAPACITY
 from skipstop.model import MetroModel
 from skipstop.scenario import Scenario
@@ -48,6 +48,21 @@ def replication_seed(seed: int, replication: int) -> int:
     return int(np.random.SeedSequence([seed, replication]).generate_state(1, np.uint64)[0] >> 16)
 
 
+_shared: dict[str, tuple[str, Files]] = {}  # in a worker: each runner's files, by its token
+
+
+def receive(token: str, source: str, files: Files) -> None:
+    _shared[token] = source, files
+
+
+def discard(token: str) -> None:
+    _shared.pop(token, None)
+
+
+def perform_shared(token: str, job: Job) -> Outcome:
+    return perform(job, *_shared[token])
+
+
 def perform(job: Job, source: str, files: Files) -> Outcome:
     """Do the job. Whatever goes wrong is its outcome, so that the other jobs go on."""
     outcome = Outcome()
@@ -57,8 +72,7 @@ def perform(job: Job, source: str, files: Files) -> Outcome:
             _simulate(job, scenario, outcome)
             gc.collect()  # a model is full of cycles, and several large ones would pile up
         if job.capacity:
-            found = tube_capacity(Service(scenario, job.scheme, job.dwell), job.seed)
-            outcome.figures[CAPACITY], outcome.bottleneck = found
+            outcome.figures[CAPACITY], outcome.bottleneck = _capacity(job, scenario)
     except Exception as error:
         return Outcome(error=f"{type(error).__name__}: {error}")
     return outcome
@@ -71,3 +85,16 @@ def _simulate(job: Job, scenario: Scenario, outcome: Outcome) -> None:
     outcome.figures = {name: value for name, value in result.summary.items() if name != "scheme"}
     outcome.warnings = result.shortfalls
     outcome.breakdown = Breakdown.of(result) if job.breakdown else None
+
+
+def _capacity(job: Job, scenario: Scenario) -> Capacity:
+    """Where nothing in it is random, one measurement serves all replications."""
+
+    def measure() -> Capacity:
+        return tube_capacity(Service(scenario, job.scheme, job.dwell), job.seed)
+
+    settings = scenario.settings
+    steady = settings.dwell.model in ("fixed", "crowding") and settings.running.model == "physics"
+    if steady and job.dwell is None and isinstance(job.scheme, str):
+        return scenario.files.once(f"capacity {job.scheme} {job.written}", measure)
+    return measure()

@@ -48,6 +48,7 @@ METRICS = {
     "tunnel_stops": Metric("Stops in the tunnel", "", -1),
     "headway_cv": Metric("Headway irregularity", "CV", -1, 2),
 }
+COUNTS = {"passengers", "delivered", "left_behind", "fleet", "transfers", "tunnel_stops"}
 CAPACITY = "capacity_wagons_per_hour"
 MEASURES = METRICS | {CAPACITY: Metric("Tube capacity", "wagons/h", 1)}
 HEADLINE = (

@@ -9,12 +9,14 @@ import uuid
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from importlib.util import find_spec
 from typing import Any, Protocol, Self
 
 import loky
 
+from skipstop.errors import InputError, RunError
 from skipstop.experiments.checks import check_count
-from skipstop.experiments.jobs import Job, Outcome, perform
+from skipstop.experiments.jobs import Job, Outcome, perform, perform_shared, receive
 from skipstop.scenario import Scenario
 from skipstop.scenario.files import Files
 
@@ -26,20 +28,6 @@ _WORTH_WORKERS = 200_000
 _JOB_OVERHEAD = 5_000
 _TRIES = 3
 _MOST_JOBS = 1024
-
-_shared: dict[str, tuple[str, Files]] = {}  # in a worker: each runner's files, by its token
-
-
-def receive(token: str, source: str, files: Files) -> None:
-    _shared[token] = source, files
-
-
-def discard(token: str) -> None:
-    _shared.pop(token, None)
-
-
-def _work(token: str, job: Job) -> Outcome:
-    return perform(job, *_shared[token])
 
 
 class Pool(Protocol):
@@ -127,6 +115,8 @@ class Runner:
             if not flying:
                 return
             done, _ = wait(flying, return_when=FIRST_COMPLETED)
+            if any(future.cancelled() for future in done):
+                raise RunError("the Dask scheduler was lost.")
             if any(isinstance(future.exception(), BrokenExecutor) for future in done):
                 done, _ = wait(flying)
                 self._close()
@@ -143,7 +133,7 @@ class Runner:
 
     def _submit(self, pool: Pool, job: Job) -> Future[Outcome]:
         try:
-            return pool.executor.submit(_work, self._token, job)
+            return pool.executor.submit(perform_shared, self._token, job)
         except BrokenExecutor as error:
             failed: Future[Outcome] = Future()
             failed.set_exception(error)
@@ -151,7 +141,13 @@ class Runner:
 
     def _open(self, workers: int) -> Pool:
         shared = (self._token, self._scenario.source, self._scenario.files)
-        return _Processes(workers, *shared)
+        if self._cluster is None:
+            return _Processes(workers, *shared)
+        if find_spec("distributed") is None:
+            raise InputError("--cluster needs Dask. In the checkout, run: pip install '.[cluster]'")
+        from skipstop.experiments.cluster import Cluster
+
+        return Cluster(self._cluster, *shared)
 
     def _close(self) -> None:
         if self._pool is not None:

@@ -29,9 +29,7 @@ class Saturation:
         self.order = scenario.line.order(self._direction)
         self._fronts_m = station_positions(scenario.line, self._direction)
         self._people = self._full_exchanges()
-        settings = scenario.settings
-        quarters = range(settings.start, settings.end, 900)
-        self._time_s = max(quarters, key=lambda time: scenario.demand.between(time, time + 900))
+        self._time_s = scenario.demand.busiest_s(scenario.settings.start, scenario.settings.end)
 
     def flow(self, first: int, last: int, vehicles: int, varied: bool) -> float:
         """Wagons an hour through the stations `first` to `last`, counted in the order of travel.

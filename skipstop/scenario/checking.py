@@ -82,6 +82,14 @@ def parse_toml(data: bytes, source: str, warnings: list[str]) -> dict[str, Any]:
         ) from None
 
 
+def toml_value(text: str) -> Any:
+    """A TOML value, or else the text itself."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"]
+    except (ValueError, RecursionError):
+        return text
+
+
 def check(section: type[S], given: Mapping[str, Any], source: str) -> S:
     """Validate `given`, or raise an error with one line for each wrong key."""
     try:

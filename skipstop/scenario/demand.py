@@ -48,6 +48,10 @@ class Demand:
         """Expected trips that enter in this time."""
         return float(self.count @ share_within(self.start_s, self.span_s, from_s, to_s))
 
+    def busiest_s(self, start_s: int, end_s: int) -> int:
+        """When the quarter of an hour with the most entries begins."""
+        return max(range(start_s, end_s, 900), key=lambda at: round(self.between(at, at + 900), 6))
+
     def draw(self, rng: np.random.Generator) -> People:
         """Whole counts are kept exactly; fractions are rounded at random, keeping their total."""
         whole = np.floor(self.count + 1e-9)

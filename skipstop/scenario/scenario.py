@@ -157,7 +157,7 @@ def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files)
             for key in _REPLACES[dotted]:
                 section.pop(key, None)
     for dotted, value in changes.items():
-        _assign(written, dotted, _plain(value))
+        _assign(written, dotted, plain(value))
     for holder, key, dotted in file_keys(written):
         # A path given on the command line may be relative to the working directory instead.
         given = files.folder and dotted in changes and os.path.isfile(holder[key])
@@ -166,13 +166,14 @@ def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files)
     return written
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
+    """A Python or NumPy value as TOML would give it."""
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     if isinstance(value, list | tuple | range):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     return os.fspath(value) if isinstance(value, os.PathLike) else value
 
 

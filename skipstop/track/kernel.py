@@ -94,7 +94,7 @@ def _step(
             continue  # standing in a queue
         moved_s = drive(vehicle, authority_m, bumper_m, segments, effort, rules, step_s)
         time_s, blocked_m = rules.clock_s + moved_s, min(authority_m, bumper_m)
-        if leader_stands:
+        if leader_stands and rules.reaction_s > 0:
             _settle(vehicle, blocked_m)
         if vehicle.undecided:
             if _must_decide(vehicle, authority_m, rules):

@@ -1,0 +1,71 @@
+"""`sweep`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skipstop.cli import options
+from skipstop.cli.options import Changes, Cluster, Jobs, Json, Replications, Schemes, Seed, Source
+from skipstop.errors import InputError, RunError
+
+
+def sweep(
+    source: Source,
+    vary: Annotated[
+        list[str],
+        typer.Option(
+            metavar="KEY=A,B", help="A key's values, or a range like 60:300:30. Repeatable."
+        ),
+    ],
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="Store the runs here, or go on with them.")
+    ],
+    schemes: Schemes = None,
+    replications: Replications = 5,
+    measure: Annotated[
+        str,
+        typer.Option(
+            metavar="A,B", help="What to report on: journey, energy, capacity or a metric."
+        ),
+    ] = "journey,energy",
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+    changes: Changes = None,
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Run a grid of settings, and find where each scheme wins."""
+    scenario = options.load(source, changes)
+    grid = dict(options.split_key(text, "--vary") for text in vary)
+    if len(grid) < len(vary):
+        raise InputError("--vary: a key is given twice. Put all its values in one list.")
+
+    from skipstop.cli import terminal
+    from skipstop.experiments.break_even import break_evens
+    from skipstop.experiments.sweep import run_sweep
+    from skipstop.output import Folder, to_json
+    from skipstop.viz.sweep_report import sweep_report
+
+    chosen, measures = options.names(schemes), options.names(measure) or []
+    try:
+        with terminal.progress_bar("Sweeping") as progress:
+            done = run_sweep(
+                scenario, grid, out, chosen, replications, seed, measures, jobs, cluster, progress
+            )
+    except KeyboardInterrupt:
+        terminal.warn([f"Stopped. The finished runs are in {out}; the same command goes on."])
+        raise
+    report = sweep_report(done)
+    Folder(out, ()).write({"report.html": report.html()})
+    if as_json:
+        print(to_json(done.summary))
+    else:
+        terminal.say(f"{report.title}\n{report.about}\n")
+        terminal.say(report.headline, "bold")
+        for name in done.experiment.measures:
+            terminal.say("\n".join(["", *break_evens(done, name)]))
+    terminal.warn(done.warnings)
+    terminal.point_to(out / "report.html", aside=as_json)
+    if len(done.failures):
+        raise RunError(f"{len(done.failures)} runs failed; see the column 'error' of runs.csv.")

@@ -1,0 +1,38 @@
+"""`view`."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from skipstop.cli import options
+from skipstop.cli.options import Changes, Seed
+
+
+def view(
+    source: Annotated[
+        str,
+        typer.Argument(metavar="[SCENARIO]", help="A TOML file, an example, or a sweep's folder."),
+    ] = "dobrev",
+    port: Annotated[
+        int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")
+    ] = 8765,
+    browser: Annotated[bool, typer.Option(help="Open the page.")] = True,
+    changes: Changes = None,
+    seed: Seed = 1,
+) -> None:
+    """Watch two schemes race in the dashboard, on 127.0.0.1."""
+    from skipstop.output import MANIFEST
+    from skipstop.viz.dashboard import server
+
+    sweep = Path(source) if os.path.isfile(Path(source) / MANIFEST) else None
+    scenario = options.load(source if sweep is None else "dobrev", changes)
+    with server.listen(port) as listener:
+        from skipstop.experiments.checks import services
+        from skipstop.experiments.store import read_experiment
+
+        if sweep is not None:
+            read_experiment(sweep)
+        services(scenario, None)
+        server.serve(listener, server.Opening(scenario.source, scenario, seed, sweep), browser)

@@ -1,0 +1,37 @@
+"""A scenario as TOML text that can be moved to another folder."""
+
+from typing import Any
+
+import tomli_w
+
+from skipstop.scenario.scenario import Scenario, file_keys
+
+
+def to_toml(scenario: Scenario) -> str:
+    """Every key with its value. Stations are written out; other files keep their full paths."""
+    written, line = _pruned(scenario.to_dict()), scenario.line
+    if not isinstance(scenario.settings.line.stations, int):
+        columns = (line.names, line.position_m, line.types, line.codes, line.weights)
+        written["line"].pop("sheet", None)
+        written["line"]["stations"] = [
+            {"station": name, "position_m": position}
+            | ({"type": kind} if kind else {})
+            | ({"code": code} if code else {})
+            | ({"weight": weight} if weight != 1 else {})
+            for name, position, kind, code, weight in zip(*columns, strict=True)
+        ]
+    for holder, key, _ in file_keys(written):
+        if scenario.files.folder is not None:
+            holder[key] = scenario.files.path(holder[key]).resolve().as_posix()
+    return tomli_w.dumps(written)
+
+
+def _pruned(table: dict[str, Any]) -> dict[str, Any]:
+    """Without the empty lists and tables of its sections, which say nothing."""
+    sections = {
+        name: {key: item for key, item in value.items() if item not in ([], {})}
+        if isinstance(value, dict)
+        else value
+        for name, value in table.items()
+    }
+    return {name: value for name, value in sections.items() if value not in ([], {}, "")}

@@ -1,0 +1,1 @@
+"""Pictures: charts, the HTML reports and the dashboard."""

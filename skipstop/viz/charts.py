@@ -1,0 +1,308 @@
+"""The charts of the report and the dashboard, as Plotly figures. Also `skipstop.charts`.
+
+`table` is what `skipstop.compare` returns. `runs` are results of `skipstop.run`, of one or more
+schemes and seeds; the first scheme is the baseline.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from skipstop.experiments.breakdown import Breakdown
+from skipstop.experiments.metrics import METRICS, missing, percent
+from skipstop.results import Result
+from skipstop.scenario.line import DIRECTIONS, Line
+from skipstop.viz import style
+from skipstop.viz.style import styled, text
+
+__all__ = [
+    "capacity",
+    "changes",
+    "energy",
+    "journey",
+    "load",
+    "speed_distance",
+    "time_distance",
+    "winners_by_length",
+    "winners_by_pair",
+]
+
+Runs = Sequence[Result | Breakdown]
+_CHANGES = ("mean_journey_s", "mean_ride_s", "mean_wait_s", "p95_wait_s", "net_kwh", "fleet")
+_DRAWN_POINTS = 60_000
+
+
+def changes(table: pd.DataFrame, metrics: Sequence[str] = _CHANGES) -> go.Figure:
+    """Each scheme's change against the first, with its 95% interval."""
+    base, *others = colours = style.colours(table["scheme"])
+    figure = go.Figure()
+    for scheme in others:
+        rows = table[table["scheme"] == scheme].set_index("metric").loc[list(metrics)]
+        figure.add_bar(
+            name=text(scheme),
+            y=[METRICS[metric].label for metric in metrics],
+            x=rows["change_pct"],
+            orientation="h",
+            marker_color=colours[scheme],
+            error_x={
+                "array": rows["change_high"] - rows["change_pct"],
+                "color": style.INK,
+                "thickness": 1.2,
+            },
+            hovertext=["" if missing(value) else percent(value) for value in rows["change_pct"]],
+            hoverinfo="text+name",
+        )
+    height = 110 + 20 * len(metrics) * max(len(others), 2)
+    styled(figure, f"Change against {text(base)} (%); left is better", "", height, showlegend=True)
+    return figure.update_yaxes(autorange="reversed", showgrid=False, ticksuffix=" ")
+
+
+def journey(table: pd.DataFrame) -> go.Figure:
+    """The mean journey, split into wait and ride."""
+    means = _means(table)
+    parts = {"Wait": (means["mean_wait_s"], "#f3c583"), "Ride": (means["mean_ride_s"], "#475569")}
+    return _stacked(parts, "Mean journey (s)")
+
+
+def energy(table: pd.DataFrame) -> go.Figure:
+    """Where the energy goes, and how much comes back."""
+    means = _means(table)
+    resistance, drag = means["resistance_kwh"], means["nose_drag_kwh"]
+    parts = {
+        "Starting and climbing": (means["traction_kwh"] - resistance - drag, "#475569"),
+        "Running resistance": (resistance, "#a8b4c4"),
+        "Nose drag": (drag, "#7c3aed"),
+        "Auxiliaries": (means["auxiliary_kwh"], "#f3c583"),
+        "Regenerated": (-means["regenerated_kwh"], style.BETTER),
+    }
+    return _stacked({name: part for name, part in parts.items() if part[0].any()}, "Energy (kWh)")
+
+
+def capacity(table: pd.DataFrame) -> go.Figure:
+    """What `skipstop.capacity` returns, as bars."""
+    flows = table["wagons_per_hour"]
+    bars = go.Bar(
+        y=style.labels(table["scheme"]),
+        x=flows,
+        orientation="h",
+        marker_color=list(style.colours(table["scheme"]).values()),
+        text=[f"{flow:,.0f}" for flow in flows],
+        hoverinfo="x+y",
+    )
+    figure = styled(go.Figure(bars), "Most wagons an hour, one way", "", 110 + 42 * len(table))
+    return figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
+
+
+def winners_by_length(runs: Runs) -> go.Figure:
+    """The change in the mean journey against the first scheme, by the number of stations ridden."""
+    totals = _totals(runs)
+    (base_name, base), *others = totals.items()
+    places = np.arange(len(base.stations))
+    lengths = np.abs(np.subtract.outer(places, places)).ravel()
+
+    def by_length(matrix: np.ndarray) -> np.ndarray:
+        return np.bincount(lengths, matrix.ravel())[1:]
+
+    figure, colours = go.Figure(), style.colours(totals)
+    for name, other in others:
+        change = _change(
+            *(by_length(m) for m in (other.journey_s, other.trips, base.journey_s, base.trips))
+        )
+        figure.add_scatter(
+            name=text(name),
+            x=places[1:],
+            y=change,
+            mode="lines+markers",
+            line_color=colours[name],
+            hovertemplate="%{x} stations: %{y:+.1f}%",
+        )
+    y_title = f"Journey against {text(base_name)} (%)"
+    return styled(figure, "Trip length (stations)", y_title, showlegend=True).update_yaxes(
+        rangemode="tozero"
+    )
+
+
+def winners_by_pair(runs: Runs, scheme: str) -> go.Figure:
+    """The change in the mean journey under `scheme`, for each pair of stations."""
+    totals = _totals(runs)
+    base, other = next(iter(totals.values())), totals[scheme]
+    change = _change(other.journey_s, other.trips, base.journey_s, base.trips)
+    known = np.abs(change[~np.isnan(change)])
+    reach = max(float(np.percentile(known, 95)), 1.0) if len(known) else 1.0
+    names = [text(name) for name in base.stations]
+    named = len(names) <= 100
+    heat = go.Heatmap(
+        z=change.astype(np.float32),
+        zmin=-reach,
+        zmax=reach,
+        colorscale=[[0, style.BETTER], [0.5, "#f8fafc"], [1, style.WORSE]],
+        colorbar={"title": {"text": "Change in journey (%)", "side": "right"}, "thickness": 12},
+        text=[[f"{a} to {b}" for b in names] for a in names] if named else None,
+        hovertemplate=("%{text}: " if named else "") + "%{z:+.1f}%<extra></extra>",
+        hoverongaps=False,
+    )
+    longest = min(max(map(len, base.stations)), 34)
+    figure = styled(
+        go.Figure(heat), "To", "From", 160 + 14 * min(max(len(names), 16), 45) + 4 * longest
+    )
+    axis = style.station_axis(base.stations) | {"showgrid": False, "zeroline": False}
+    return figure.update_xaxes(tickangle=-60, **axis).update_yaxes(autorange="reversed", **axis)
+
+
+def load(runs: Runs, direction: str = "up") -> go.Figure:
+    """The mean number of people in a wagon, along the line."""
+    totals = _totals(runs)
+    figure, colours = go.Figure(), style.colours(totals)
+    for name, total in totals.items():
+        aboard = total.load[DIRECTIONS.index(direction)]
+        figure.add_scatter(
+            name=text(name),
+            y=np.append(aboard, aboard[-1]),
+            mode="lines",
+            line={"color": colours[name], "shape": "hv"},
+            hovertemplate="%{y:.0f} people",
+        )
+    stations = next(iter(totals.values())).stations
+    height = 260 + 4 * min(max(map(len, stations)), 34)
+    styled(figure, f"Station (going {direction})", "People a wagon", height, showlegend=True)
+    figure.update_xaxes(
+        tickangle=-60,
+        autorange=direction == "up" or "reversed",
+        zeroline=False,
+        **style.station_axis(stations),
+    )
+    return figure.update_yaxes(rangemode="tozero")
+
+
+def time_distance(result: Result, direction: str = "up", minutes: float = 20) -> go.Figure:
+    """Each vehicle's path in the first minutes of a run that recorded its trajectories."""
+    start_s = result.scenario.settings.start
+    span = (start_s, start_s + 60 * minutes)
+    return paths(
+        result.trajectories, result.scenario.line, direction, span, style.SCHEME_COLOURS[0]
+    )
+
+
+def paths(
+    moves: pd.DataFrame,
+    line: Line,
+    direction: str,
+    span: tuple[float, float],
+    colour: str,
+    height: int = 460,
+) -> go.Figure:
+    x, y = path_points(moves, direction, span)
+    trace = go.Scatter(x=x, y=y, mode="lines", line={"color": colour, "width": 1}, hoverinfo="skip")
+    figure = styled(
+        go.Figure(trace), "Time of day (h:min)", f"Position (km), going {direction}", height
+    )
+    shown = style.spaced(line.position_m, height // 19)
+    names = style.labels(line.names[i] for i in shown)
+    margin_m = (line.position_m[-1] - line.position_m[0]) / 60
+    return figure.update_xaxes(**style.clock_axis(*span)).update_yaxes(
+        tickvals=[line.position_m[i] for i in shown],
+        ticktext=[
+            f"{name} · {line.position_m[i] / 1000:.1f} "
+            for name, i in zip(names, shown, strict=True)
+        ],
+        tickfont_size=11,
+        zeroline=False,
+        range=[line.position_m[0] - margin_m, line.position_m[-1] + margin_m],
+    )
+
+
+def path_points(
+    moves: pd.DataFrame, direction: str, span: tuple[float, float]
+) -> tuple[np.ndarray, np.ndarray]:
+    """Times and positions, with a gap between one trip and the next."""
+    moves = moves[(moves["direction"] == direction) & moves["time_s"].between(*span)]
+    times = np.unique(moves["time_s"])[:: len(moves) // _DRAWN_POINTS + 1]
+    moves = moves[moves["time_s"].isin(times)].sort_values(["vehicle", "time_s"])
+    turn = np.searchsorted(times, moves["time_s"])
+    breaks = np.flatnonzero((np.diff(moves["vehicle"]) != 0) | (np.diff(turn) > 1)) + 1
+    x, y = (moves[column].to_numpy(np.float32) for column in ("time_s", "position_m"))
+    return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
+
+
+def speed_distance(result: Result, trip: int) -> go.Figure:
+    """One trip's speed along the line, under the limits. `trip` is a number from `stops`."""
+    calls, line = result.stops[result.stops["trip"] == trip], result.scenario.line
+    if calls.empty:
+        raise ValueError(f"there is no trip {trip}: they are 1 to {result.stops['trip'].max()}")
+    moves = result.trajectories
+    during = moves["time_s"].between(calls["arrived_s"].min(), calls["arrived_s"].max() + 1)
+    moves = moves[during & (moves["vehicle"] == calls["vehicle"].iloc[0])]
+    direction, ends_m = calls["direction"].iloc[0], (line.position_m[0], line.position_m[-1])
+    limits = np.minimum(line.profile.limit_kmh, result.scenario.settings.wagon.max_speed_kmh)
+    figure = go.Figure()
+    figure.add_scatter(
+        name="Limit",
+        x=np.append(np.clip(line.profile.position_m, *ends_m), ends_m[1]) / 1000,
+        y=np.append(limits, limits[-1]),
+        mode="lines",
+        line={"color": style.WORSE, "shape": "hv", "width": 1, "dash": "dot"},
+    )
+    figure.add_scatter(
+        name=f"Trip {trip}",
+        x=moves["position_m"] / 1000,
+        y=moves["speed_ms"] * 3.6,
+        mode="lines",
+        line={"color": style.SCHEME_COLOURS[0], "width": 1.5},
+    )
+    styled(figure, f"Position (km), going {direction}", "Speed (km/h)")
+    return figure.update_xaxes(autorange=direction == "up" or "reversed").update_yaxes(
+        rangemode="tozero"
+    )
+
+
+def _means(table: pd.DataFrame) -> pd.DataFrame:
+    return table.pivot(index="scheme", columns="metric", values="mean").loc[
+        table["scheme"].unique()
+    ]
+
+
+def _stacked(parts: dict[str, tuple[pd.Series, str]], title: str) -> go.Figure:
+    figure = go.Figure()
+    for name, (values, colour) in parts.items():
+        figure.add_bar(
+            name=name,
+            y=style.labels(values.index),
+            x=values,
+            orientation="h",
+            marker_color=colour,
+            texttemplate="%{x:,.0f}",
+            textposition="inside",
+            insidetextanchor="middle",
+            textangle=0,
+            hovertemplate="%{x:,.1f}",
+        )
+    bars = max((len(values) for values, _ in parts.values()), default=1)
+    hide_cramped = {"minsize": 11, "mode": "hide"}
+    styled(
+        figure,
+        title,
+        "",
+        110 + 42 * bars,
+        barmode="relative",
+        uniformtext=hide_cramped,
+        showlegend=True,
+    )
+    return figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
+
+
+def _totals(runs: Runs) -> dict[str, Breakdown]:
+    by_scheme: dict[str, list[Breakdown]] = {}
+    for run in runs:
+        by_scheme.setdefault(run.scheme, []).append(
+            Breakdown.of(run) if isinstance(run, Result) else run
+        )
+    return {name: Breakdown.total(parts) for name, parts in by_scheme.items()}
+
+
+def _change(
+    total: np.ndarray, trips: np.ndarray, base_total: np.ndarray, base_trips: np.ndarray
+) -> np.ndarray:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.asarray(100 * (total / trips / (base_total / base_trips) - 1))

@@ -1,0 +1,1 @@
+"""The Solara dashboard. It steps the same model as the command line."""

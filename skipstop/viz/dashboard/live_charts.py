@@ -1,0 +1,70 @@
+"""The charts that grow while a race runs."""
+
+from functools import cache
+from typing import Any
+
+import plotly.graph_objects as go
+from plotly.io.json import to_json_plotly
+
+from skipstop.experiments.metrics import METRICS
+from skipstop.scenario.line import DIRECTIONS
+from skipstop.viz import charts, style
+from skipstop.viz.dashboard.frames import LANE_COLOURS
+from skipstop.viz.dashboard.race import TRACED_S, Race
+
+_SERIES = (
+    *("mean_wait_s", "mean_ride_s", "mean_journey_s"),
+    *("net_kwh", "wagons_per_hour", "left_behind"),
+)
+CHARTS = 2 + len(_SERIES)
+
+
+class LiveCharts:
+    """Plotly takes a second to check these figures, so they are made once and then refilled."""
+
+    def __init__(self, race: Race) -> None:
+        self._race = race
+        self._diagram = cache(self._blank_diagram)
+
+    def json(self, direction: int) -> str:
+        """Each lane's time-distance diagram, and then the figures so far against the clock."""
+        race, settings = self._race, self._race.scenario.settings
+        last_s = max(race.clock_s, settings.start + TRACED_S)
+        span, figures = (last_s - TRACED_S, last_s), []
+        for index, lane in enumerate(race.lanes):
+            figure = self._diagram(index, direction)
+            x, y = charts.path_points(lane.recorder.table(), DIRECTIONS[direction], span)
+            figure["data"][0].update(x=x, y=y)
+            figure["layout"]["xaxis"].update(style.clock_axis(*span))
+            figures.append(figure)
+        clock = style.clock_axis(settings.start, max(race.clock_s, settings.end), ticks=4)
+        histories = [lane.history() for lane in race.lanes]
+        for metric in _SERIES:
+            lines = [
+                {
+                    "name": style.text(lane.scheme),
+                    "x": [sample["clock_s"] for sample in history],
+                    "y": [sample[metric] for sample in history],
+                    "mode": "lines",
+                    "line": {"color": colour},
+                    "hovertemplate": "%{y:,.1f}",
+                }
+                for lane, history, colour in zip(race.lanes, histories, LANE_COLOURS, strict=True)
+            ]
+            layout = _series_layout(metric)
+            figures.append({"data": lines, "layout": layout | {"xaxis": layout["xaxis"] | clock}})
+        return str(to_json_plotly(figures))
+
+    def _blank_diagram(self, index: int, direction: int) -> Any:
+        lane, line = self._race.lanes[index], self._race.scenario.line
+        moves = lane.recorder.table()
+        figure = charts.paths(moves, line, DIRECTIONS[direction], (0, 1), LANE_COLOURS[index], 340)
+        title = {"text": style.text(lane.scheme), "font_size": 13, "x": 0.01}
+        return figure.update_layout(title=title).to_dict()
+
+
+@cache
+def _series_layout(metric: str) -> Any:
+    titles = ("Time of day (h:min)", METRICS[metric].title)
+    figure = style.styled(go.Figure(), *titles, height=220, showlegend=True)
+    return figure.update_yaxes(rangemode="tozero").to_dict()["layout"]

@@ -1,0 +1,96 @@
+"""Two models on one clock, and the figures that they give as they go."""
+
+import math
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+import mesa
+import numpy as np
+
+from skipstop.agents.vehicle import Vehicle
+from skipstop.model import MetroModel
+from skipstop.scenario import Scenario
+from skipstop.trajectories import Recorder
+
+TRACED_S = 900
+_TRACE_EVERY_S = 5
+_SAMPLES = 60
+_numbers = count(1)
+
+
+class Lane:
+    """One scheme's model, its recent paths, and its summary at intervals."""
+
+    def __init__(self, scenario: Scenario, scheme: str, seed: int) -> None:
+        self.scheme = scheme
+        self.model = MetroModel(scenario, scheme, seed)
+        self.recorder = Recorder(keep=TRACED_S // _TRACE_EVERY_S + 1)
+        self.collector = mesa.DataCollector(
+            {
+                "clock_s": lambda model: model.clock_s,
+                "summary": lambda model: model.result().summary,
+            }
+        )
+        self.recorder.record(self.model.world)
+
+    def history(self) -> list[dict[str, Any]]:
+        collected = self.collector.model_vars
+        pairs = zip(collected["clock_s"], collected["summary"], strict=True)
+        return [summary | {"clock_s": clock_s} for clock_s, summary in pairs]
+
+    def vehicles(self) -> list[Vehicle]:
+        """Those on the running line, and those that are waiting in a siding."""
+        world = self.model.world
+        rows = np.concatenate([world.track.rows(way) for way in range(2)]).tolist()
+        return [*(world.on_track[row] for row in rows), *world.in_sidings]
+
+
+class Race:
+    """`number` tells this race's frames from an earlier one's."""
+
+    def __init__(self, scenario: Scenario, schemes: Sequence[str], seed: int) -> None:
+        self.scenario, self.seed, self.number = scenario, seed, next(_numbers)
+        self.lanes = [Lane(scenario, scheme, seed) for scheme in schemes]
+        self.clock_s = scenario.settings.start
+        self.disturbed = False
+        self._sample_s = 60 * math.ceil(scenario.settings.hours * 60 / _SAMPLES)
+
+    @property
+    def running(self) -> bool:
+        return any(lane.model.running for lane in self.lanes)
+
+    @property
+    def warnings(self) -> list[str]:
+        said = (warning for lane in self.lanes for warning in lane.model.world.service.warnings)
+        return list(dict.fromkeys([*self.scenario.warnings, *said]))
+
+    def advance(self, seconds: int) -> None:
+        until_s, start_s = self.clock_s + seconds, self.scenario.settings.start
+        while self.running and self.clock_s < until_s:
+            mark_s = self.clock_s + _TRACE_EVERY_S - (self.clock_s - start_s) % _TRACE_EVERY_S
+            self.clock_s = min(mark_s, until_s)
+            for lane in (lane for lane in self.lanes if lane.model.running):
+                lane.model.advance_to(self.clock_s)
+                if self.clock_s == mark_s:
+                    lane.recorder.record(lane.model.world)
+                if (self.clock_s - start_s) % self._sample_s == 0 or not lane.model.running:
+                    lane.collector.collect(lane.model)
+
+    def command(self, lane: int, number: int, action: str) -> None:
+        """Immobilise a vehicle, release it or send it to a siding."""
+        for vehicle in self.lanes[lane].vehicles():
+            if vehicle.number == number:
+                self.disturbed = True
+                if action == "release":
+                    vehicle.release(self.lanes[lane].model.clock_s)
+                elif not vehicle.in_siding:
+                    {"immobilise": vehicle.immobilise, "siding": vehicle.send_to_siding}[action]()
+
+    def next_passenger(self, station: int, direction: int) -> int | None:
+        """The next to enter here for this direction, or else anywhere."""
+        people = self.lanes[0].model.people
+        coming = people.entered_s >= self.clock_s
+        here = (people.origin == station) & ((people.destination < station) == direction)
+        found = np.flatnonzero(coming & here if (coming & here).any() else coming)
+        return int(found[0]) if len(found) else None

@@ -1,0 +1,208 @@
+// Painting on canvases: the line, a station's close-up and the passenger's map.
+
+const INK = "#1f2937", MUTED = "#5b6778", RULE = "#cbd2dc", CROWD = "#f0b35c", ALERT = "#dc2626";
+const FOLLOWED = "#c026d3";
+const FONT = 'Inter, system-ui, -apple-system, "Segoe UI", sans-serif';
+const PAINTS = {
+  green: "#1f8a4c", blue: "#2563eb", red: "#d92d20", yellow: "#f5c518", purple: "#7c3aed",
+  orange: "#c2570c", teal: "#0f766e", pink: "#db2777", brown: "#7c4a1e", grey: "#6b7280",
+  lime: "#a3e635", navy: "#1e3a8a",
+};
+const NAME_ANGLE = Math.PI / 3.6, NAME_GAP = 16, LONGEST_NAME = 175;
+const LANE_HEIGHT = 62, CLOSE_UP_HEIGHT = 128;
+
+const paintOf = (name) => PAINTS[name] ?? MUTED;
+const inkOn = (name) => (name === "yellow" || name === "lime" ? INK : "white");
+
+// From pale when empty to dark when full.
+function shade(full) {
+  const part = Math.sqrt(full);
+  return `rgb(${[[214, 23], [226, 37], [240, 84]].map(([a, b]) => a + (b - a) * part)})`;
+}
+
+// Sizes the canvas for the screen's pixels and returns a cleared context.
+function prepare(canvas, height) {
+  const ratio = window.devicePixelRatio || 1, width = canvas.clientWidth;
+  const [across, down] = [width, height].map((size) => Math.round(size * ratio));
+  if (canvas.width !== across || canvas.height !== down) {
+    Object.assign(canvas, { width: across, height: down }).style.height = `${height}px`;
+  }
+  const pen = canvas.getContext("2d");
+  pen.setTransform(ratio, 0, 0, ratio, 0, 0);
+  pen.clearRect(0, 0, width, height);
+  pen.textBaseline = "middle";
+  return [pen, width];
+}
+
+function write(pen, text, x, y, { size = 11, weight = 400, colour = INK, align = "left" } = {}) {
+  Object.assign(pen, { font: `${weight} ${size}px ${FONT}`, fillStyle: colour, textAlign: align });
+  pen.fillText(text, x, y);
+}
+
+function box(pen, x, y, width, height, fill, outline, radius = 2) {
+  pen.beginPath();
+  pen.roundRect(x, y, width, height, radius);
+  if (fill) Object.assign(pen, { fillStyle: fill }).fill();
+  if (outline) Object.assign(pen, { strokeStyle: outline, lineWidth: 1 }).stroke();
+}
+
+function stroke(pen, points, colour, lineWidth = 1) {
+  pen.beginPath();
+  points.forEach(([x, y]) => pen.lineTo(x, y));
+  Object.assign(pen, { strokeStyle: colour, lineWidth }).stroke();
+}
+
+function ring(pen, x, y, radius, colour) {
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  Object.assign(pen, { strokeStyle: colour, lineWidth: 2 }).stroke();
+}
+
+function shorten(pen, text, most) {
+  if (pen.measureText(text).width <= most) return text;
+  let letters = [...text].slice(0, 80);
+  while (letters.length && pen.measureText(`${letters.join("")}…`).width > most) letters.pop();
+  return `${letters.join("")}…`;
+}
+
+// Where the stations are drawn, and where their names go so that none touch.
+function layOut(canvas, names, positions) {
+  const pen = canvas.getContext("2d"), width = canvas.clientWidth;
+  pen.font = `600 11px ${FONT}`;
+  const texts = names.map((name) => shorten(pen, name, LONGEST_NAME));
+  const widths = texts.map((text) => pen.measureText(text).width), longest = Math.max(...widths);
+  const flat = (longest + 8) * names.length < width - 110;
+  const overhang = Math.max(...widths.slice(-3).map((w, i) => w * Math.cos(NAME_ANGLE) - (2 - i) * NAME_GAP));
+  const left = 84, right = width - (flat ? longest / 2 : overhang) - 14;
+  const span = positions.at(-1) - positions[0];
+  const scale = (position) => left + ((position - positions[0]) / span) * (right - left);
+  const gap = flat ? longest + 6 : NAME_GAP;
+  const every = Math.ceil((gap * (names.length - 1)) / (right - left));
+  const labels = positions
+    .map((position, index) => ({ index, text: texts[index], x: scale(position) }))
+    .filter(({ index }) => index % every === 0);
+  labels.forEach((label, i) => i && (label.x = Math.max(label.x, labels[i - 1].x + gap)));
+  labels.reduceRight((most, label) => (label.x = Math.min(label.x, most)) - gap, right);
+  const band = flat ? 24 : Math.ceil(longest * Math.sin(NAME_ANGLE)) + 18;
+  return { width, scale, labels, flat, band, left, right, xs: positions.map(scale) };
+}
+
+function paintNames(pen, { labels, flat, band, xs }, chosen) {
+  for (const { index, text, x } of labels) {
+    const look = index === chosen ? { weight: 700 } : { colour: MUTED };
+    stroke(pen, [[x, band - 7], [xs[index], band]], RULE);
+    pen.save();
+    pen.translate(x, band - (flat ? 14 : 11));
+    if (!flat) pen.rotate(-NAME_ANGLE);
+    write(pen, text, 0, 0, { ...look, align: flat ? "center" : "left" });
+    pen.restore();
+  }
+}
+
+// Returns the places at which vehicles were drawn, for clicks.
+function paintLine(canvas, layout, scenery, frame, vehicles, picked) {
+  const { band, xs, scale, left, right } = layout, hits = [];
+  const [pen] = prepare(canvas, band + 2 * LANE_HEIGHT + 2);
+  box(pen, xs[frame.station] - 7, band, 14, 2 * LANE_HEIGHT, "#e6f4f2", null, 4);
+  paintNames(pen, layout, frame.station);
+  const crowd = Math.max(60, ...frame.lanes.flatMap((lane) => lane.waiting.flat()));
+  frame.lanes.forEach((lane, index) => {
+    const { name, tint, signals } = scenery.lanes[index];
+    const middle = band + (index + 0.5) * LANE_HEIGHT, tracks = [middle - 7, middle + 7];
+    pen.font = `700 13px ${FONT}`;
+    write(pen, shorten(pen, name, left - 26), 0, middle, { size: 13, weight: 700, colour: tint });
+    tracks.forEach((y, way) => {
+      stroke(pen, [[left, y], [right, y]], RULE, 1.5);
+      write(pen, way ? "←" : "→", left - 22, y, { colour: MUTED });
+      xs.forEach((x, station) => {
+        const height = 19 * Math.sqrt(lane.waiting[way][station] / crowd);
+        box(pen, x - 3, way ? y + 6 : y - 6 - height, 6, height, CROWD, null, 1);
+        if (!way) stroke(pen, [[x, middle - 11], [x, middle + 11]], "#94a3b8");
+      });
+      const red = new Set(lane.red[way]);
+      signals[way].forEach((position, signal) => {
+        const colour = red.has(signal) ? ALERT : "#4ade80";
+        box(pen, scale(position) - 1.5, y + (way ? 6 : -9), 3, red.has(signal) ? 4 : 3, colour);
+      });
+    });
+    for (const vehicle of vehicles[index]) {
+      const width = Math.max(scale(vehicle.wagons * scenery.wagon) - scale(0), vehicle.wagons > 1 ? 11 : 5);
+      const x = scale(vehicle.x) - (vehicle.way ? 0 : width);
+      const y = tracks[vehicle.way] + (vehicle.state === "siding" ? (vehicle.way ? 15 : -15) : 0);
+      box(pen, x, y - 4, width, 8, shade(vehicle.full), vehicle.state ? ALERT : "#334155");
+      if (vehicle.state) ring(pen, x + width / 2, y, 9, ALERT);
+      else if (picked?.lane === index && picked.id === vehicle.id) ring(pen, x + width / 2, y, 9, INK);
+      if (lane.followed?.vehicle === vehicle.id) ring(pen, x + width / 2, y, 11, FOLLOWED);
+      hits.push({ x: x + width / 2, y, lane: index, id: vehicle.id });
+    }
+    const waiter = lane.followed;
+    if (waiter?.station !== undefined) ring(pen, xs[waiter.station], middle + (waiter.way ? 17 : -17), 7, FOLLOWED);
+  });
+  return hits;
+}
+
+// Vehicles always run from left to right here, whichever direction is shown.
+function paintCloseUp(canvas, scenery, frame, index, vehicles) {
+  const [pen, width] = prepare(canvas, CLOSE_UP_HEIGHT), lane = frame.lanes[index], hits = [];
+  const platform = Math.max(...scenery.lanes.map((each) => each.platform));
+  const perMetre = width / (1.7 * platform), front = width * 0.82;
+  const scale = (x) => front + (x - scenery.positions[frame.station]) * (frame.direction ? -perMetre : perMetre);
+  const wagon = scenery.wagon * perMetre;
+  stroke(pen, [[0, 46], [width, 46]], RULE, 2);
+  const length = scenery.lanes[index].platform * perMetre;
+  const places = lane.berths.length
+    ? lane.berths.map((berth, i) => ({ ...berth, x: front - i * scenery.pitch * perMetre - wagon, width: wagon }))
+    : [{ name: "", x: front - length, width: length }];
+  for (const { name, hop, x, width: across } of places) {
+    const centre = x + across / 2, people = lane.queues[name] ?? 0;
+    box(pen, x + 1, 52, across - 2, 20, name ? paintOf(name) : "#e2e6ec", null, 3);
+    const title = !name ? "one queue for all" : across > 44 ? `${name} ${hop}` : `${hop}`;
+    write(pen, title, centre, 62.5, { size: across > 56 ? 11 : 10, weight: 600, colour: name ? inkOn(name) : MUTED, align: "center" });
+    const perRow = Math.max(Math.floor((across - 6) / 7), 1);
+    for (let person = 0; person < Math.min(people, 5 * perRow); person++) {
+      box(pen, x + 5 + (person % perRow) * 7, 77 + Math.floor(person / perRow) * 7, 5, 5, CROWD, null, 3);
+    }
+    write(pen, across > 44 ? `${people} wait` : `${people}`, centre, 120, { colour: MUTED, align: "center" });
+  }
+  const red = new Set(lane.red[frame.direction]);
+  scenery.lanes[index].signals[frame.direction].forEach((position, signal) => {
+    box(pen, scale(position) - 4, 3, 9, 9, red.has(signal) ? ALERT : "#22a55b", null, 5);
+    write(pen, red.has(signal) ? "stop" : "clear", scale(position) + 9, 8, { colour: MUTED });
+  });
+  for (const vehicle of vehicles) {
+    const nose = scale(vehicle.x);
+    if (vehicle.way !== frame.direction || vehicle.state === "siding") continue;
+    if (nose < 0 || nose - vehicle.wagons * wagon > width) continue;
+    for (let car = 1; car <= vehicle.wagons; car++) {
+      const x = nose - car * wagon;
+      box(pen, x + 1, 16, wagon - 2, 27, shade(vehicle.full), vehicle.state ? ALERT : "#334155", 5);
+      if (vehicle.colour) box(pen, x + 5, 18, wagon - 10, 4, paintOf(vehicle.colour));
+      if (vehicle.open) box(pen, x + wagon / 2 - 8, 41, 16, 9, CROWD, null, 1);
+    }
+    const look = { size: 12, weight: 600, align: "center", colour: vehicle.full > 0.2 ? "white" : INK };
+    write(pen, vehicle.label ?? `${vehicle.load}`, nose - wagon / 2, 31, look);
+    if (lane.followed?.vehicle === vehicle.id) ring(pen, nose - 6, 16, 5, FOLLOWED);
+    hits.push({ x: nose - (vehicle.wagons * wagon) / 2, y: 30, reach: (vehicle.wagons * wagon) / 2, lane: index, id: vehicle.id });
+  }
+  return hits;
+}
+
+function paintMap(canvas, layout, frame, lane) {
+  const { band, xs } = layout, size = Math.min(xs[1] - xs[0] - 3, 20), row = Math.max(size, 8) + 3;
+  const [pen] = prepare(canvas, band + 20 + Math.max(lane.berths.length, 1) * row);
+  stroke(pen, [[xs[0], band + 5], [xs.at(-1), band + 5]], RULE, 3);
+  paintNames(pen, layout, frame.station);
+  const rows = lane.berths.length ? lane.berths : [{ name: "", hop: "✓" }];
+  rows.forEach(({ name }, i) => write(pen, name || "direct", 0, band + 16 + i * row + size / 2, { colour: MUTED }));
+  xs.forEach((x, station) => {
+    const here = station === frame.station, radius = here ? 6 : 3.5, reach = lane.map[station];
+    box(pen, x - radius, band + 5 - radius, 2 * radius, 2 * radius, here ? INK : "white", INK, radius);
+    if (reach?.length === 0) write(pen, "⇄", x, band + 16 + size / 2, { size: 14, colour: MUTED, align: "center" });
+    rows.forEach(({ name, hop }, i) => {
+      if (!reach?.includes(name)) return;
+      const top = band + 16 + i * row;
+      box(pen, x - size / 2, top, Math.max(size, 2), row - 3, paintOf(name), null, 4);
+      if (size > 11) write(pen, `${hop}`, x, top + size / 2 + 1, { weight: 700, colour: inkOn(name), align: "center" });
+    });
+  });
+}
