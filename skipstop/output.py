@@ -24,12 +24,8 @@ class Folder:
 
     def __init__(self, path: Path, names: Iterable[str], inputs: Iterable[Path] = ()) -> None:
         self.path = path
-        existing = [source for source in inputs if os.path.exists(source)]
-        for target in (path / name for name in names):
-            if os.path.isdir(target):
-                raise InputError(f"--out: {target} is a folder. Choose another place.")
-            if os.path.exists(target) and any(target.samefile(source) for source in existing):
-                raise InputError(f"--out: {target} is one of the inputs. Choose another folder.")
+        self._inputs = [source for source in inputs if os.path.exists(source)]
+        self._check(names)
         try:
             path.mkdir(parents=True, exist_ok=True)
         except OSError as error:
@@ -39,6 +35,7 @@ class Folder:
 
     def write(self, files: Mapping[str, str | bytes | pd.DataFrame]) -> None:
         """Write all the files under other names, and only then give them their own."""
+        self._check(files)
         drafts = {name: self.path / f".{name}.{os.getpid()}.part" for name in files}
         try:
             for name, content in files.items():
@@ -55,6 +52,13 @@ class Folder:
         finally:
             for draft in filter(os.path.exists, drafts.values()):
                 draft.unlink()
+
+    def _check(self, names: Iterable[str]) -> None:
+        for target in (self.path / name for name in names):
+            if os.path.isdir(target):
+                raise InputError(f"--out: {target} is a folder. Choose another place.")
+            if os.path.exists(target) and any(map(target.samefile, self._inputs)):
+                raise InputError(f"--out: {target} is one of the inputs. Choose another folder.")
 
 
 def _shielded(table: pd.DataFrame) -> pd.DataFrame:

@@ -21,7 +21,7 @@ def chromium():
         pytest.skip("Chromium is not on the PATH")
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=30_000)
     quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=quiet)
@@ -33,7 +33,7 @@ def chromium():
 def watched_page(browser, width=1366, height=768):
     """A page on which any error, dialog or outside request fails the test."""
     page, faults = browser.new_page(viewport={"width": width, "height": height}), []
-    page.set_default_timeout(60_000)
+    page.set_default_timeout(30_000)
     page.on("console", lambda said: said.type == "error" and faults.append(said.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("dialog", lambda dialog: (faults.append("a dialog"), dialog.dismiss()))

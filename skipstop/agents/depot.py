@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import mesa
 
+from skipstop.agents.logbook import Call
 from skipstop.agents.vehicle import Consist, Vehicle, Wagon
 from skipstop.schedules.timetable import Trip
 
@@ -37,7 +38,7 @@ class Depot:
         self._connects = self._tracks is not None or service.keeps_time
         self._departures: deque[Trip] = deque()
         self._incoming: deque[Trip] = deque()
-        self._at_platform: deque[Vehicle] = deque()  # waiting for a turnback track
+        self._at_platform: deque[tuple[Vehicle, Call]] = deque()  # waiting for a turnback track
         self._turning: deque[_Turning] = deque()
         self._idle: deque[Vehicle] = deque()
         self._loose_wagons = 0
@@ -55,9 +56,9 @@ class Depot:
         self._incoming.remove(trip)
         self.work(now_s)
 
-    def receive(self, vehicle: Vehicle, now_s: float) -> None:
+    def receive(self, vehicle: Vehicle, call: Call, now_s: float) -> None:
         """The vehicle has finished its trip, and blocks the platform until it has a track."""
-        self._at_platform.append(vehicle)
+        self._at_platform.append((vehicle, call))
         self.work(now_s)
 
     def sent(self, now_s: float) -> None:
@@ -75,7 +76,8 @@ class Depot:
         full = self._tracks is not None and len(self._turning) + self._sending >= self._tracks
         if not self._at_platform or (full and not world.cleared):
             return False
-        vehicle = self._at_platform.popleft()
+        vehicle, call = self._at_platform.popleft()
+        call.departed_s = max(now_s, call.departed_s)
         vehicle.leave_line()
         if vehicle.trip.on_boards:
             self._incoming.remove(vehicle.trip)

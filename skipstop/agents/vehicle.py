@@ -239,7 +239,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self.platform.bound.remove(self)
         if self.at_last_call:
             self.siding_s = None
-            world.depots[self.station, 1 - course.direction].receive(self, now_s)
+            world.depots[self.station, 1 - course.direction].receive(self, call, now_s)
             return
         call.left_behind = self._without_room(now_s)
         self.trip.delay_s = now_s - self.trip.departures_s[self.index]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import skipstop
-from skipstop.cli import simulate, sweep, view
+from skipstop.cli import simulate, studies, sweep, view
 from skipstop.errors import InputError, RunError
 
 app = typer.Typer(
@@ -32,7 +32,15 @@ def _overview(
     """Compare ways of running a metro's wagons. Start with: skipstop compare dobrev"""
 
 
-for command in (simulate.compare, simulate.run, simulate.capacity, sweep.sweep, view.view):
+for command in (
+    simulate.compare,
+    simulate.run,
+    simulate.capacity,
+    sweep.sweep,
+    view.view,
+    studies.reproduce,
+    studies.turnbacks,
+):
     app.command()(command)
 
 

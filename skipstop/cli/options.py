@@ -23,6 +23,9 @@ Changes = Annotated[
 ]
 Seed = Annotated[int, typer.Option(min=0, metavar="N", help="The same seed gives the same result.")]
 Schemes = Annotated[str | None, typer.Option(metavar="A,B", help="Default: service.schemes.")]
+OneScheme = Annotated[
+    str | None, typer.Option(metavar="S", help="Default: the first of service.schemes.")
+]
 Replications = Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each scheme.")]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the results here.")]

@@ -11,6 +11,7 @@ from skipstop.cli.options import (
     Cluster,
     Jobs,
     Json,
+    OneScheme,
     Out,
     Replications,
     Schemes,
@@ -27,21 +28,25 @@ _PROGRESS_STEP_S = 600
 
 def run(
     source: Source,
-    scheme: Annotated[
-        str | None, typer.Option(metavar="S", help="Default: the first of service.schemes.")
-    ] = None,
+    scheme: OneScheme = None,
     out: Out = None,
     trajectories: Annotated[
         bool, typer.Option("--trajectories", help="Also write every second's positions.")
     ] = False,
+    report: Annotated[
+        bool, typer.Option("--report", help="Also write the operator's tables and report.html.")
+    ] = False,
+    trip: Annotated[
+        int | None, typer.Option(metavar="N", help="The report's speed diagram shows this trip.")
+    ] = None,
     changes: Changes = None,
     seed: Seed = 1,
     as_json: Json = False,
 ) -> None:
     """Simulate one scheme once."""
-    scenario = options.load(source, changes)
-    if trajectories and out is None:
-        raise InputError("--trajectories writes a file, so it needs --out DIR.")
+    scenario, report = options.load(source, changes), report or trip is not None
+    if (trajectories or report) and out is None:
+        raise InputError("--trajectories, --report and --trip write files, so they need --out DIR.")
     tables = ["passengers", "stops", *(["trajectories"] if trajectories else [])]
     folder = options.folder(out, ["summary.json", *(f"{name}.csv" for name in tables)], scenario)
 
@@ -62,9 +67,19 @@ def run(
     if folder:
         about = {"seed": seed, "version": skipstop.__version__, "warnings": result.warnings}
         summary = to_json(result.summary | about | {"scenario": scenario.to_dict()})
-        folder.write(
-            {f"{name}.csv": getattr(result, name) for name in tables} | {"summary.json": summary}
-        )
+        files = {f"{name}.csv": getattr(result, name) for name in tables} | {
+            "summary.json": summary
+        }
+        if report:
+            from skipstop.experiments.operations import operating_tables
+            from skipstop.viz.run_report import run_report
+
+            operating = operating_tables(result)
+            files |= {f"{name}.csv": table for name, table in operating.items()}
+            files["report.html"] = run_report(result, operating, trip).html()
+        folder.write(files)
+        if report:
+            terminal.point_to(folder.path / "report.html", aside=True)
     if as_json:
         print(to_json(result.summary))
         return

@@ -143,9 +143,11 @@ def winners_by_pair(runs: Runs, scheme: str) -> go.Figure:
         hovertemplate=("%{text}: " if named else "") + "%{z:+.1f}%<extra></extra>",
         hoverongaps=False,
     )
-    longest = min(max(map(len, base.stations)), 34)
     figure = styled(
-        go.Figure(heat), "To", "From", 160 + 14 * min(max(len(names), 16), 45) + 4 * longest
+        go.Figure(heat),
+        "To",
+        "From",
+        160 + 14 * min(max(len(names), 16), 45) + style.name_room(base.stations),
     )
     axis = style.station_axis(base.stations) | {"showgrid": False, "zeroline": False}
     return figure.update_xaxes(tickangle=-60, **axis).update_yaxes(autorange="reversed", **axis)
@@ -165,7 +167,7 @@ def load(runs: Runs, direction: str = "up") -> go.Figure:
             hovertemplate="%{y:.0f} people",
         )
     stations = next(iter(totals.values())).stations
-    height = 260 + 4 * min(max(map(len, stations)), 34)
+    height = 260 + style.name_room(stations)
     styled(figure, f"Station (going {direction})", "People a wagon", height, showlegend=True)
     figure.update_xaxes(
         tickangle=-60,
@@ -195,9 +197,14 @@ def paths(
 ) -> go.Figure:
     x, y = path_points(moves, direction, span)
     trace = go.Scatter(x=x, y=y, mode="lines", line={"color": colour, "width": 1}, hoverinfo="skip")
-    figure = styled(
-        go.Figure(trace), "Time of day (h:min)", f"Position (km), going {direction}", height
-    )
+    return along_line(go.Figure(trace), line, direction, span, height)
+
+
+def along_line(
+    figure: go.Figure, line: Line, direction: str, span: tuple[float, float], height: int
+) -> go.Figure:
+    """Give a figure of times and positions its clock and its stations."""
+    styled(figure, "Time of day (h:min)", f"Position (km), going {direction}", height)
     shown = style.spaced(line.position_m, height // 19)
     names = style.labels(line.names[i] for i in shown)
     margin_m = (line.position_m[-1] - line.position_m[0]) / 60
@@ -226,12 +233,15 @@ def path_points(
     return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
 
 
-def speed_distance(result: Result, trip: int) -> go.Figure:
-    """One trip's speed along the line, under the limits. `trip` is a number from `stops`."""
+def speed_distance(result: Result, trip: int, moves: pd.DataFrame | None = None) -> go.Figure:
+    """One trip's speed along the line, under the limits. `trip` is a number from `stops`.
+
+    `moves` stands in for the result's own trajectories.
+    """
     calls, line = result.stops[result.stops["trip"] == trip], result.scenario.line
     if calls.empty:
         raise ValueError(f"there is no trip {trip}: they are 1 to {result.stops['trip'].max()}")
-    moves = result.trajectories
+    moves = result.trajectories if moves is None else moves
     during = moves["time_s"].between(calls["arrived_s"].min(), calls["arrived_s"].max() + 1)
     moves = moves[during & (moves["vehicle"] == calls["vehicle"].iloc[0])]
     direction, ends_m = calls["direction"].iloc[0], (line.position_m[0], line.position_m[-1])

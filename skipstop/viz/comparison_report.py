@@ -8,12 +8,11 @@ import pandas as pd
 from skipstop.experiments.breakdown import Breakdown
 from skipstop.experiments.comparison import Comparison
 from skipstop.experiments.metrics import HEADLINE, METRICS, missing, percent
+from skipstop.experiments.tracing import trace
 from skipstop.experiments.verdict import direction_of, headline, verdicts
-from skipstop.model import MetroModel
 from skipstop.scenario import Scenario
 from skipstop.scenario.export import to_toml
 from skipstop.scenario.line import DIRECTIONS
-from skipstop.trajectories import Recorder
 from skipstop.viz import charts, style
 from skipstop.viz.document import Cell, Chart, Document, Grid, Section
 
@@ -169,12 +168,9 @@ def _time_distance(comparison: Comparison) -> Section:
         first_s = max((settings.start + settings.end - _TRACED_S) // 2, settings.start)
     diagrams = []
     for name, scheme in zip(comparison.names, comparison.schemes, strict=True):
-        model, recorder = MetroModel(scenario, scheme, comparison.seed), Recorder()
-        for time_s in range(first_s, first_s + _TRACED_S + 1, _TRACE_EVERY_S):
-            model.advance_to(time_s)
-            recorder.record(model.world)
         span = (first_s, first_s + _TRACED_S)
-        figure = charts.paths(recorder.table(), scenario.line, "up", span, colours[name])
+        moves = trace(scenario, scheme, comparison.seed, span, _TRACE_EVERY_S)
+        figure = charts.paths(moves, scenario.line, "up", span, colours[name])
         diagrams.append(Chart(figure, name, half=max(map(len, scenario.stations)) <= 20))
     text = (
         "Each line is a vehicle in the first replication: flat where it stands, steep where it "

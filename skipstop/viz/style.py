@@ -26,6 +26,11 @@ def labels(names: Iterable[str]) -> list[str]:
     return [text(n if len(n) <= _LONGEST_LABEL else n[: _LONGEST_LABEL - 1] + "…") for n in names]
 
 
+def name_room(names: Iterable[str]) -> int:
+    """The height in pixels that these names need, slanted under an axis."""
+    return 5 * min(max(map(len, names)), _LONGEST_LABEL)
+
+
 def colours(names: Iterable[str]) -> dict[str, str]:
     return dict(zip(dict.fromkeys(names), cycle(SCHEME_COLOURS), strict=False))
 

@@ -61,8 +61,8 @@ def Page() -> None:
                 if race is not None and view != "Sweep":
                     solara.Text(race.scenario.name, classes=["subject"])
                     solara.Text(race.scenario.settings.notes, classes=["note"])
-            if problem:
-                solara.Text(problem, classes=["problem"])
+            # Always there: a new element before the stage would make Solara rebuild the stage.
+            solara.Text(problem, classes=["problem" if problem else "hidden"])
             if race is not None:
                 with solara.Div(classes=["view"] if view == "Live" else ["hidden"]):
                     Stage.element(race=race, reset=lambda: set_resets(lambda count: count + 1))
