@@ -53,6 +53,14 @@ class Folder:
             for draft in filter(os.path.exists, drafts.values()):
                 draft.unlink()
 
+    def create(self, files: Mapping[str, bytes]) -> None:
+        """Write files that the user goes on to edit, and so never over other content."""
+        for name, content in files.items():
+            target = self.path / name
+            if os.path.isfile(target) and target.read_bytes() != content:
+                raise InputError(f"{target} is there already. Choose another folder, or delete it.")
+        self.write(files)
+
     def _check(self, names: Iterable[str]) -> None:
         for target in (self.path / name for name in names):
             if os.path.isdir(target):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import skipstop
-from skipstop.cli import simulate, studies, sweep, view
+from skipstop.cli import simulate, starting, studies, sweep, view
 from skipstop.errors import InputError, RunError
 
 app = typer.Typer(
@@ -38,6 +38,8 @@ for command in (
     simulate.capacity,
     sweep.sweep,
     view.view,
+    starting.new,
+    starting.import_gtfs,
     studies.reproduce,
     studies.turnbacks,
 ):

@@ -48,9 +48,10 @@ class Saturation:
         service, stations = self._service, set(self.order[first : last + 1])
         rng = np.random.default_rng(self._seed)
         track, rows = self._line_up(queue, first)
-        beyond_m = (
-            self._fronts_m[last + 1] if last + 1 < len(self.order) else self._fronts_m[-1] + 500
-        )
+        beyond_m = [*self._fronts_m, self._fronts_m[-1] + 500][last + 1]
+        signalling = self._scenario.settings.signalling
+        if first == last and signalling.system == "fixed-block":  # the station's block alone
+            beyond_m = self._fronts_m[last] + signalling.overlap_m + service.platform_m
         track.rules["mid_line_m"] = along(self._direction, beyond_m)
         courses = dict(zip(rows, queue, strict=True))
         calls = {

@@ -4,7 +4,7 @@ from typing import Any
 
 import tomli_w
 
-from skipstop.scenario.scenario import Scenario, file_keys
+from skipstop.scenario.scenario import EXAMPLES, Scenario, file_keys, load
 
 
 def to_toml(scenario: Scenario) -> str:
@@ -24,6 +24,16 @@ def to_toml(scenario: Scenario) -> str:
         if scenario.files.folder is not None:
             holder[key] = scenario.files.path(holder[key]).resolve().as_posix()
     return tomli_w.dumps(written)
+
+
+def example_files(name: str) -> dict[str, bytes]:
+    """An example with its comments, and its tables beside it under plain names."""
+    example = load(EXAMPLES / f"{name}.toml")
+    text, files = (EXAMPLES / f"{name}.toml").read_text(encoding="utf-8"), {}
+    for holder, key, dotted in file_keys(example.written):
+        files[f"{key}.csv"] = example.files.read(holder[key], dotted)
+        text = text.replace(holder[key], f"{key}.csv")
+    return {"scenario.toml": text.encode()} | files
 
 
 def _pruned(table: dict[str, Any]) -> dict[str, Any]:

@@ -19,7 +19,7 @@ DIRECTIONS = ("up", "down")
 
 STATION = Field(("station", "station name", "name", "stop name", "stop"), required=True)
 _POSITION = Field(("position_m", "position", "chainage_m", "distance_m"), required=True)
-_STATION_FIELDS = {
+STATION_FIELDS = {
     "station": STATION,
     "position_m": _POSITION,
     "type": Field(("type", "station type")),
@@ -123,7 +123,7 @@ def _even_stations(count: int, line: LineSettings) -> _Stations:
 
 
 def _stations(sheet: Sheet) -> _Stations:
-    columns = find_table(sheet, _STATION_FIELDS).read()
+    columns = find_table(sheet, STATION_FIELDS).read()
     station = columns["station"]
     names, count = station.texts(), len(station)
     if count < 2:

@@ -151,12 +151,11 @@ def fingerprint(scenario: Scenario) -> str:
 
 def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files) -> dict[str, Any]:
     written = copy.deepcopy(original)
-    for dotted in changes.keys() & _REPLACES.keys():
-        section = written.get(dotted.partition(".")[0])
-        if changes[dotted] is not None and isinstance(section, dict):
-            for key in _REPLACES[dotted]:
-                section.pop(key, None)
     for dotted, value in changes.items():
+        section = written.get(dotted.partition(".")[0])
+        if value is not None and isinstance(section, dict):
+            for key in _REPLACES.get(dotted, ()):
+                section.pop(key, None)
         _assign(written, dotted, plain(value))
     for holder, key, dotted in file_keys(written):
         # A path given on the command line may be relative to the working directory instead.

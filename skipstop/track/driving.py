@@ -31,16 +31,16 @@ def drive(
         limit = min(limit, segments[index].limit_ms)
 
     slope = _mean_slope(vehicle, segments, position + speed * step_s / 2)
-    free = min(_free_speed(vehicle, slope, effort, rules, step_s), limit * pace)
+    unlimited = _free_speed(vehicle, slope, effort, rules, step_s)
+    free = min(unlimited, limit * pace)
     # Where braking rates vary, the call is as far away as its braking curve is here.
     call_m = ahead.start_m + (vehicle.stop_braking - ahead.braking) / ahead.brake_ms2
     known_m = min(call_m, ahead.clear_m, vehicle.halt_m) - position
     signal_m = authority_m - position
     gap_m = bumper_m - position
-    new = _safe_speed(free, speed, known_m, ahead.brake_ms2 * pace**2, 0.0, step_s)
-    new = _safe_speed(
-        new, speed, signal_m, rules.least_brake_ms2 * pace**2, rules.reaction_s, step_s
-    )
+    planned = _safe_speed(free, speed, known_m, ahead.brake_ms2 * pace**2, 0.0, step_s)
+    least_brake_ms2 = rules.least_brake_ms2 * pace**2
+    new = _safe_speed(planned, speed, signal_m, least_brake_ms2, rules.reaction_s, step_s)
     if (speed + new) * step_s > 2 * gap_m:
         new = max(2 * gap_m / step_s - speed, 0.0)
     if new < free:
@@ -51,7 +51,18 @@ def drive(
         distance = max(min(distance, known_m, signal_m, gap_m), 0.0)
         moved_s = 2 * distance / speed
     if rules.count_from_s <= rules.clock_s < rules.count_to_s:
-        _meter(vehicle, new, distance, slope, rules)
+        # A step in which the driver goes from motoring to holding or braking is metered in two
+        # parts. As a whole, the one's work would cancel some of the other's.
+        high, low = new, new
+        if new == planned and 0 < new < unlimited:
+            braked = speed - ahead.brake_ms2 * pace**2 * step_s
+            high = free if new < free else unlimited if new >= speed else speed
+            low = speed if new == free >= speed else braked
+        part = (new - low) / (high - low) if low < new < high else 0.0
+        turn = speed + part * (high - speed)
+        if part:
+            _meter(vehicle, speed, turn, part * distance, slope, rules)
+        _meter(vehicle, turn, new, (1 - part) * distance, slope, rules)
     vehicle.position_m, vehicle.speed_ms = position + distance, new
     return float(moved_s)
 
@@ -141,9 +152,8 @@ def _resistance(vehicle: Record, speed: float, speed_squared: float, rules: Reco
 
 
 @compiled
-def _meter(vehicle: Record, new: float, distance_m: float, slope: float, rules: Record) -> None:
+def _meter(vehicle: Record, speed: float, new: float, distance_m: float, slope: float, rules: Record) -> None:
     """The work at the wheel is whatever the motion took: the motors' if positive, else brakes'."""
-    speed = vehicle.speed_ms
     mean_square = (speed**2 + new**2) / 2
     resistance_j = _resistance(vehicle, (speed + new) / 2, mean_square, rules) * distance_m
     drag_j = rules.nose_drag * mean_square * distance_m

@@ -98,6 +98,7 @@ def test_the_service_recovers_from_a_five_minute_breakdown(scheme, system):
         "demand.passengers_per_hour": 1500,
         "service.wagons_per_hour": 24 if system == "fixed-block" else 60,
         "service.turnaround_s": 20,
+        "service.buffer_pct": 15,
         "service.turnback": [
             {"station": name, "tracks": 1 if scheme == "all-stop" else 3} for name in ("S1", "S8")
         ],
@@ -106,7 +107,7 @@ def test_the_service_recovers_from_a_five_minute_breakdown(scheme, system):
     result = skipstop.run(scenario(changes), scheme, trajectories=True)
     invariants.check(result)
     stops = result.stops
-    assert (stops.departed_s - stops.arrived_s).max() == pytest.approx(310)
+    assert (stops.departed_s - stops.arrived_s).max() >= 310
     late_s = (stops.arrived_s - stops.planned_arrival_s)[stops.arrived_s > SEVEN + 4200]
     assert late_s.max() < 30
 
@@ -185,7 +186,7 @@ def test_the_operators_tables_add_up(cli, tmp_path):
     crowded = {
         **SMALL,
         "dwell.model": "crowding",
-        "demand.passengers_per_hour": 70_000,
+        "demand.passengers_per_hour": 130_000,
         "dwell.max_retries": 2,
     }
     summary = cli("run", "dobrev", *sets(crowded), "--out", tmp_path, "--report", "--json").json

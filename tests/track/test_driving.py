@@ -108,7 +108,7 @@ def test_time_and_energy_on_a_random_hilly_line(tmp_path, direction):
 @pytest.mark.parametrize("direction", [0, 1])
 def test_time_and_energy_on_the_yizhuang_line(tmp_path, direction):
     track = json.loads((DATA / "yizhuang" / "CN_Songjiazhuang_Yizhuang.json").read_text())
-    tables = [dict(track[name]["values"]) for name in ("speedlimits", "gradients")]
+    tables = [dict(track[name]["values"]) for name in ("speed limits", "gradients")]
     rows = [
         (at, *(table[max(start for start in table if start <= at)] for table in tables), 0)
         for at in sorted(tables[0] | tables[1])

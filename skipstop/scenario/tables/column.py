@@ -73,6 +73,10 @@ class Column:
         same = np.array([other == cell for other in self.cells])
         self.refuse(int(same[self.codes].argmax()), problem)
 
+    def raw(self) -> list[str]:
+        """Every row's cell, as an identifier must be taken."""
+        return [self.cells[code] for code in self.codes.tolist()]
+
     def names(self) -> list[str]:
         """The distinct cells as text."""
         return [tidy(unshield(cell)) for cell in self.cells]

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from skipstop.errors import InputError
 from skipstop.model import check_seed
 from skipstop.scenario import Scenario
-from skipstop.scenario.files import Files
-from skipstop.scenario.scenario import from_bytes
+from skipstop.scenario.checking import toml_value
+from skipstop.scenario.gtfs import list_routes
+from skipstop.scenario.uploads import uploaded_feed, uploaded_scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +41,26 @@ class Choices:
         return self.base.set(self.changes)
 
 
+@dataclass(frozen=True, eq=False)
+class Uploads:
+    """Files in the order of their upload, a route if one is a feed, and keys for reading them."""
+
+    base: Scenario
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    route: str | None = None
+    keys: str = ""
+
+    def routes(self) -> dict[str, str]:
+        """The feed's route ids, by a title."""
+        feed = uploaded_feed(self.files)
+        return {f"{r.title} ({r.id})": r.id for r in (list_routes(feed) if feed else ()) if r.trips}
+
+    def scenario(self) -> Scenario:
+        pairs = (part.partition("=") for part in self.keys.split(";") if part.strip())
+        changes = {key.strip(): toml_value(value.strip()) for key, _, value in pairs}
+        return uploaded_scenario(self.files, self.base, self.route, changes)
+
+
 def typed(text: str) -> Any:
     """A number where the text is one. Anything else is left for the scenario to refuse."""
     for kind in (int, float):
@@ -49,11 +69,3 @@ def typed(text: str) -> Any:
         except ValueError:
             continue
     return text
-
-
-def uploaded_scenario(files: Mapping[str, bytes]) -> Scenario:
-    """The scenario among the uploads. It can name no file but the others."""
-    tomls = [name for name in files if name.lower().endswith(".toml")]
-    if not tomls:
-        raise InputError("Upload a scenario (.toml) together with the files that it names.")
-    return from_bytes(files[tomls[-1]], tomls[-1], Files(None, files))

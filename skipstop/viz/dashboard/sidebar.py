@@ -10,7 +10,7 @@ from skipstop.errors import InputError
 from skipstop.scenario import Scenario, examples, load
 from skipstop.scenario.export import to_toml
 from skipstop.schedules.schemes import scheme_names
-from skipstop.viz.dashboard.choices import Choices, typed, uploaded_scenario
+from skipstop.viz.dashboard.choices import Choices, Uploads, typed
 from skipstop.viz.dashboard.widgets import Upload
 
 Choose = Callable[[Choices], None]
@@ -40,30 +40,53 @@ def _heading(text: str) -> None:
 @solara.component
 def Sources(choices: Choices, choose: Choose, own: dict[str, Scenario]) -> None:
     """Examples, the scenario that the server was started with, and uploads."""
-    uploads, set_uploads = solara.use_state(dict[str, bytes]())
+    given, set_given = solara.use_state(Uploads(choices.base))
+    routes, set_routes = solara.use_state(dict[str, str]())
     problem, set_problem = solara.use_state("")
     opened = solara.use_ref(dict(own))
 
     def pick(source: str) -> None:
         if source != choices.source:
+            scenario = opened.current.get(source) or load(source)
+            set_given(Uploads(scenario))
+            set_routes({})
             set_problem("")
-            choose(Choices.of(source, opened.current.get(source) or load(source), choices.seed))
+            choose(Choices.of(source, scenario, choices.seed))
 
-    def receive(files: dict[str, bytes]) -> None:
-        everything = {name: data for name, data in uploads.items() if name not in files} | files
-        set_uploads(everything)
+    def try_uploads(uploads: Uploads) -> None:
+        set_given(uploads)
         try:
-            scenario = uploaded_scenario(everything)
+            set_routes(uploads.routes())
+            scenario = uploads.scenario()
         except InputError as error:
             set_problem(str(error))
             return
         set_problem("")
-        source = f"Uploaded: {scenario.source}"
+        source = f"Uploaded: {scenario.name}"
         opened.current[source] = scenario
         choose(Choices.of(source, scenario, choices.seed))
 
+    def receive(files: dict[str, bytes]) -> None:
+        earlier = {name: data for name, data in given.files.items() if name not in files}
+        route = None if any(name.lower().endswith(".zip") for name in files) else given.route
+        try_uploads(replace(given, files=earlier | files, route=route))
+
+    def pick_route(title: str) -> None:
+        if title in routes and routes[title] != given.route:
+            try_uploads(replace(given, route=routes[title]))
+
     _select("Scenario", choices.source, list(dict.fromkeys([*opened.current, *examples()])), pick)
     Upload.element(receive=receive)
+    if routes:
+        chosen = next((title for title, route in routes.items() if route == given.route), "")
+        _select("Route", chosen, list(routes), pick_route)
+    if given.files:
+        solara.InputText(
+            "Keys: key=value; key=value",
+            given.keys,
+            lambda keys: try_uploads(replace(given, keys=keys)),
+            classes=["number"],
+        )
     if problem:
         solara.Text(problem, classes=["problem"])
 
