@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import skipstop
-from skipstop.cli import simulate, starting, studies, sweep, view
+from skipstop.cli import optimize, simulate, starting, studies, sweep, tram, view
 from skipstop.errors import InputError, RunError
 
 app = typer.Typer(
@@ -37,11 +37,13 @@ for command in (
     simulate.run,
     simulate.capacity,
     sweep.sweep,
+    optimize.optimize,
     view.view,
     starting.new,
     starting.import_gtfs,
     studies.reproduce,
     studies.turnbacks,
+    tram.tram,
 ):
     app.command()(command)
 

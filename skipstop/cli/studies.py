@@ -11,7 +11,9 @@ from skipstop.cli.options import Changes, Json, OneScheme, Seed, Source
 def reproduce(
     paper: Annotated[
         str | None,
-        typer.Argument(metavar="[PAPER]", help="dobrev, bauer, shanghai or ballis. Default: all."),
+        typer.Argument(
+            metavar="[PAPER]", help="dobrev, bauer, shanghai, ballis or molecki. Default: all."
+        ),
     ] = None,
     seed: Seed = 1,
     as_json: Json = False,

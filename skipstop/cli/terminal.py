@@ -4,6 +4,7 @@ import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from rich import box
 from rich.console import Console
@@ -17,7 +18,10 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
-_PIPED_WIDTH = 120
+if TYPE_CHECKING:
+    from skipstop.viz.document import Grid
+
+_PIPED_WIDTH = 140
 
 
 def say(text: str = "", style: str = "") -> None:
@@ -43,6 +47,15 @@ def show_table(
     for row in rows:
         table.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
     _console().print(table)
+
+
+def show_grid(grid: "Grid") -> None:
+    """A table of a report."""
+    rows = (
+        [c if isinstance(c, str) else f"{c.text} {c.detail}".strip() for c in row]
+        for row in grid.rows
+    )
+    show_table(grid.header, rows, grid.words)
 
 
 @contextmanager

@@ -25,6 +25,7 @@ class Saturation:
     def __init__(self, service: Service, courses: Sequence[Course], seed: int) -> None:
         self._service, self._courses, self._seed = service, courses, seed
         self._scenario = scenario = service.scenario
+        self._platform_m = max(service.platform_m, *(course.platform_m for course in courses))
         self._direction = courses[0].direction
         self.order = scenario.line.order(self._direction)
         self._fronts_m = station_positions(scenario.line, self._direction)
@@ -51,7 +52,7 @@ class Saturation:
         beyond_m = [*self._fronts_m, self._fronts_m[-1] + 500][last + 1]
         signalling = self._scenario.settings.signalling
         if first == last and signalling.system == "fixed-block":  # the station's block alone
-            beyond_m = self._fronts_m[last] + signalling.overlap_m + service.platform_m
+            beyond_m = self._fronts_m[last] + signalling.overlap_m + self._platform_m
         track.rules["mid_line_m"] = along(self._direction, beyond_m)
         courses = dict(zip(rows, queue, strict=True))
         calls = {
@@ -92,7 +93,7 @@ class Saturation:
 
     def _line_up(self, queue: list[Course], first: int) -> tuple[Track, list[int]]:
         """Stand the vehicles as close as the signalling lets them, up to the first platform."""
-        scenario, platform_m = self._scenario, self._service.platform_m
+        scenario, platform_m = self._scenario, self._platform_m
         signalling, length_m = scenario.settings.signalling, scenario.settings.wagon.length_m
         head_m = self._fronts_m[first] - platform_m - signalling.margin_m
         pitches_m = [course.wagons * length_m + signalling.margin_m for course in queue]

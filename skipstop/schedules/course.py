@@ -61,6 +61,8 @@ class Surveyor:
         berths = max(settings.service.consist_wagons, _LEAST_BERTHS)
         usual_m = (berths - 1) * self.pitch_m + self._length_m
         self._platform_m = settings.line.platform_m or usual_m
+        room_m = min(self._platform_m, *(b - a for a, b in pairwise(scenario.line.position_m)))
+        self.berths = math.floor((room_m - self._length_m) / self.pitch_m + 1e-9) + 1
         trips = scenario.demand.matrix(len(scenario.line))
         self._usage = (trips.sum(0) + trips.sum(1)).tolist()
 
@@ -86,8 +88,7 @@ class Surveyor:
         vehicle_m = pattern.wagons * self._length_m
         leeway_m = 0.0
         if pattern.on_request and pattern.berths is None:
-            room_m = min(self._platform_m, *(b - a for a, b in pairwise(line.position_m)))
-            leeway_m = max(math.floor((room_m - vehicle_m) / self.pitch_m + 1e-9), 0) * self.pitch_m
+            leeway_m = max(self.berths - pattern.wagons, 0) * self.pitch_m
         needed_m = max(berth_at.values()) * self.pitch_m + leeway_m + vehicle_m
         if needed_m > self._platform_m + 1e-6:
             raise InputError(

@@ -152,7 +152,9 @@ def _resistance(vehicle: Record, speed: float, speed_squared: float, rules: Reco
 
 
 @compiled
-def _meter(vehicle: Record, speed: float, new: float, distance_m: float, slope: float, rules: Record) -> None:
+def _meter(
+    vehicle: Record, speed: float, new: float, distance_m: float, slope: float, rules: Record
+) -> None:
     """The work at the wheel is whatever the motion took: the motors' if positive, else brakes'."""
     mean_square = (speed**2 + new**2) / 2
     resistance_j = _resistance(vehicle, (speed + new) / 2, mean_square, rules) * distance_m

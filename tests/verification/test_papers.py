@@ -51,7 +51,9 @@ def test_the_scheduled_dwell_is_a_floor_in_a_whole_run(waiting, dwell_s):
 
 
 def test_a_single_wagon_has_its_own_doors_and_load():
-    line = shanghai.table_case(100).set({"service.consist_wagons": 1, "demand.scale": 0.2, "service.wagons_per_hour": 6})
+    line = shanghai.table_case(100).set(
+        {"service.consist_wagons": 1, "demand.scale": 0.2, "service.wagons_per_hour": 6}
+    )
     call = skipstop.run(line).stops.query("station == 'S2' and alighted == 20").iloc[0]
     staying = call.load - 20
     each = 1.308 + 1.408 + (0.444 + 0.445) * (staying + 10) / 210

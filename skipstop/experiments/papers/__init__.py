@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from skipstop.errors import InputError, suggest
 
-PAPERS = ("dobrev", "bauer", "shanghai", "ballis")
+PAPERS = ("dobrev", "bauer", "shanghai", "ballis", "molecki")
 
 
 class Figure(NamedTuple):

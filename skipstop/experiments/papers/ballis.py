@@ -83,7 +83,7 @@ def calibrate(scenario: Scenario) -> np.ndarray:
         )
         too_slow = np.array(course.run_s) > UP_S
         low, high = np.where(too_slow, middle, low), np.where(too_slow, high, middle)
-    return np.round((low + high) / 2, 1)
+    return np.asarray(np.round((low + high) / 2, 1))
 
 
 def reproduce(seed: int) -> Reproduction:

@@ -57,7 +57,11 @@ def _services_by_date(feed: Feed, services: set[str]) -> dict[datetime.date, set
     running: dict[datetime.date, set[str]] = defaultdict(set)
     weeks = feed.records("calendar.txt", ["service_id", "start_date", "end_date", *_DAYS])
     spans = [
-        (row, *(date(row[end], "calendar.txt").toordinal() for end in ("start_date", "end_date")))
+        (
+            row,
+            date(row["start_date"], "calendar.txt").toordinal(),
+            date(row["end_date"], "calendar.txt").toordinal(),
+        )
         for row in weeks
         if row["service_id"] in services
     ]

@@ -1,0 +1,1 @@
+"""The search for the best pattern on a line: propose, estimate, simulate, confirm."""
