@@ -1,8 +1,10 @@
 PYTHON ?= python3
 VENV ?= .venv
+PEER ?= ../shared/tools
 BIN := $(VENV)/bin
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 
-.PHONY: run view test lint
+.PHONY: run view test lint bench
 
 run: $(VENV)/.run
 	$(BIN)/skipstop compare dobrev --out results/dobrev
@@ -11,20 +13,25 @@ view: $(VENV)/.run
 	$(BIN)/skipstop view
 
 test: $(VENV)/.dev
-	$(BIN)/pytest -q -n auto --dist loadgroup
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+bench: $(VENV)/.run
+	$(INSTALL) eclipse-sumo
+	$(BIN)/python benchmarks/sumo.py $(PEER)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(INSTALL) --editable .
 	touch $@
 
 $(VENV)/.dev: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable ".[dev]"
+	$(INSTALL) --editable ".[dev]"
 	touch $@ $(VENV)/.run

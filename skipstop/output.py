@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from skipstop.errors import InputError
-from skipstop.scenario.tables.column import shield
+from skipstop.scenario.names import shield
 
 if TYPE_CHECKING:
     import pandas as pd

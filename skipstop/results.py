@@ -2,7 +2,6 @@
 
 from dataclasses import asdict
 from functools import cached_property
-from itertools import takewhile
 from typing import Any
 
 import numpy as np
@@ -11,13 +10,10 @@ import pandas as pd
 from skipstop.agents.world import World
 from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.demand import People
-from skipstop.scenario.line import DIRECTIONS, DOWN, UP
+from skipstop.scenario.line import DIRECTIONS
 from skipstop.schedules.timetable import Timetable
+from skipstop.shortfalls import short_of_demand, short_of_flow
 from skipstop.trajectories import Recorder
-
-# A scheme falls short of the flow, or of the demand, once it misses by more than this share.
-_FLOW_SHORTFALL = 0.02
-_LEFT_BEHIND_SHARE = 0.01
 
 
 class Result:
@@ -55,7 +51,15 @@ class Result:
 
     @cached_property
     def shortfalls(self) -> list[str]:
-        return [*self._short_of_flow(), *self._short_of_demand()]
+        """Judged once the run is over."""
+        if self._under_way:
+            return []
+        passed = sum(wagons for way in self._mid_line for _, wagons in way)
+        most_misses = int(self._log["left_behind"].max(initial=0))
+        return [
+            *short_of_flow(self._service, self._timetable, self._calls, passed, self._until_s),
+            *short_of_demand(self._service, self.summary, most_misses),
+        ]
 
     @cached_property
     def passengers(self) -> pd.DataFrame:
@@ -150,55 +154,6 @@ class Result:
             if len(headways_s) > 1
             else None,
         }
-
-    def _short_of_flow(self) -> list[str]:
-        """Compare the wagons that passed mid-line with those that were planned to."""
-        settings, positions = self.scenario.settings, self.scenario.line.position_m
-        mid_m, planned, slack = self._service.mid_line_m, 0, 0.0
-        for way in (UP, DOWN):
-            early_s, wagons, gap_s = 0.0, 0, float(HOUR_S)
-            for trip in takewhile(
-                lambda t: t.announced_s < settings.end, self._timetable.trips(way)
-            ):
-                course, sign = trip.course, 1 if way == UP else -1
-                places = [sign * (positions[station] - mid_m) for station in course.stations]
-                passing_s = np.interp(0, places, trip.arrivals_s)
-                if places[0] < 0 <= places[-1] and settings.start <= passing_s < self._until_s:
-                    planned += course.wagons
-                    wagons, gap_s = course.wagons, trip.mode.gap_s(course)
-                    if course.on_request:  # its times depend on the calls that it is asked for
-                        top_ms = settings.wagon.max_speed_kmh / 3.6
-                        early_s = float(passing_s) - trip.departures_s[0] + places[0] / top_ms
-            slack += wagons * (1 + early_s / gap_s)
-        passed = sum(wagons for way in self._mid_line for _, wagons in way)
-        if passed >= planned * (1 - _FLOW_SHORTFALL) - slack:
-            return []
-        asked = planned / 2 * HOUR_S / (self._until_s - settings.start)
-        return [
-            f"{self.scheme} cannot carry the requested flow: "
-            f"{self.summary['wagons_per_hour']:,.0f} wagons an hour passed mid-line, of "
-            f"{asked:,.0f} planned. Its figures are for the lower flow."
-        ]
-
-    def _short_of_demand(self) -> list[str]:
-        everyone, left = self.summary["passengers"], self.summary["left_behind"]
-        if (stranded := everyone - self.summary["delivered"]) and not self._under_way:
-            hours = self.scenario.settings.service.clear_within_h
-            when = (
-                "after its last trip" if self._service.published else f"{hours:g} h after the end"
-            )
-            return [
-                f"{self.scheme} cannot carry the demand: {stranded:,} of {everyone:,} passengers "
-                f"had not arrived {when}, so no mean time is given."
-            ]
-        if left > _LEFT_BEHIND_SHARE * everyone:
-            return [
-                f"{self.scheme} cannot carry the demand as it comes: full vehicles left {left:,} "
-                f"people behind ({left / everyone:.0%}), "
-                f"up to {self._log['left_behind'].max()} time(s) each. "
-                "Their extra wait is in its figures."
-            ]
-        return []
 
 
 def _mean(values: np.ndarray) -> float | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
 
 # A vehicle that misses a departure by less than the kernel's accuracy has not missed it.
 _READY_TOLERANCE_S = 0.05
+# Full turnbacks can block each other in a ring. When a departure has been shut in for this long,
+# arrivals go to the sidings instead of waiting for its track.
+_GRIDLOCK_S = 300
 
 
 class _Turning(NamedTuple):
@@ -43,6 +47,7 @@ class Depot:
         self._idle: deque[Vehicle] = deque()
         self._loose_wagons = 0
         self._sending = False
+        self._stuck_s = math.inf
 
     def plan_departure(self, trip: Trip) -> None:
         self._departures.append(trip)
@@ -63,7 +68,7 @@ class Depot:
 
     def sent(self, now_s: float) -> None:
         """The departing vehicle is on the running line."""
-        self._sending = False
+        self._sending, self._stuck_s = False, math.inf
         self.work(now_s)
 
     def work(self, now_s: float) -> None:
@@ -74,7 +79,7 @@ class Depot:
     def _turn_in(self, now_s: float) -> bool:
         world = self._world
         full = self._tracks is not None and len(self._turning) + self._sending >= self._tracks
-        if not self._at_platform or (full and not world.cleared):
+        if not self._at_platform or (full and now_s < self._stuck_s and not world.cleared):
             return False
         vehicle, call = self._at_platform.popleft()
         call.departed_s = max(now_s, call.departed_s)
@@ -111,7 +116,9 @@ class Depot:
         vehicle = self._couple(trip.course.wagons, now_s)
         if vehicle is None:
             return False
-        self._sending = True
+        self._sending, self._stuck_s = True, now_s + _GRIDLOCK_S
+        if self._tracks is not None:
+            self._world.calendar.at(self._stuck_s, self.work)
         vehicle.begin(self._departures.popleft())
         return True
 

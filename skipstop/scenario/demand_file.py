@@ -120,7 +120,7 @@ def _intervals(
             "entry. If rows count an interval, give its length in demand.interval_min."
         )
     # A service day that runs past midnight owns the small hours.
-    if start_s.max(initial=0) < DAY_S:
+    if not trips.dated:
         early = (start_s + span_s <= settings.start) & (start_s < settings.start)
         start_s = np.where(early & (start_s + DAY_S < settings.end), start_s + DAY_S, start_s)
     return start_s, span_s

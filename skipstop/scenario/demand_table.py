@@ -9,10 +9,9 @@ import numpy as np
 from skipstop.errors import InputError, listed, suggest
 from skipstop.scenario.clock import DAY_S
 from skipstop.scenario.line import Line
-from skipstop.scenario.names import fold
+from skipstop.scenario.names import fold, unshield
 from skipstop.scenario.settings import DemandSettings
 from skipstop.scenario.tables import Column, Field, Sheet, Table, find_table
-from skipstop.scenario.tables.column import unshield
 from skipstop.scenario.tables.times import read_times, readings
 
 
@@ -57,6 +56,7 @@ class Trips:
     count: np.ndarray
     start_s: np.ndarray | None = None
     span_s: np.ndarray | None = None
+    dated: bool = False  # whether times past midnight are already counted on from the chosen day
 
 
 def is_total(name: str) -> bool:
@@ -118,7 +118,7 @@ def _long(columns: dict[str, Column], demand: DemandSettings) -> Trips:
     origin, destination = columns["origin"], columns["destination"]
     count = _counts(columns["count"], None) if "count" in columns else np.ones(len(origin))
     names = origin.names() + destination.names()
-    return Trips(names, origin.codes, destination.codes + len(origin.cells), count, start_s, span_s)
+    return Trips(names, origin.codes, destination.codes + len(origin.cells), count, start_s, span_s, demand.date is not None and "date" not in columns)
 
 
 _ENDS = ("origin", "destination")

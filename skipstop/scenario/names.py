@@ -1,10 +1,11 @@
-"""Matching names that people spell in different ways."""
+"""Names as people spell them, and as spreadsheets would misread them."""
 
 import unicodedata
 
 # Letters that Unicode does not decompose into a base and an accent.
 _PLAIN = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 _ACCENTS = range(0x300, 0x370)
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def fold(name: str) -> str:
@@ -17,3 +18,13 @@ def fold(name: str) -> str:
 def tidy(name: str) -> str:
     """`name` with single spaces and composed accents."""
     return unicodedata.normalize("NFC", " ".join(name.split()))
+
+
+def shield(text: str) -> str:
+    """Keep a spreadsheet from taking `text` for a formula. Reading a table undoes this."""
+    return f"'{text}" if text.lstrip("'").startswith(_FORMULA_STARTS) else text
+
+
+def unshield(text: str) -> str:
+    shielded = text.startswith("'") and text.lstrip("'").startswith(_FORMULA_STARTS)
+    return text[1:] if shielded else text

@@ -20,7 +20,7 @@ from skipstop.scenario.gtfs.peak import Peak, busiest_hour, ordinary_day
 from skipstop.scenario.gtfs.positions import positions_m
 from skipstop.scenario.gtfs.routes import FeedTrip, find_route, read_trips
 from skipstop.scenario.gtfs.stations import Station
-from skipstop.scenario.tables.column import shield
+from skipstop.scenario.names import shield
 
 # A feed says nothing of the stock. These are typical, by mode: top speed in km/h, dwell in s.
 _TYPICAL = {"metro": (80, 30), "rail": (100, 40)}

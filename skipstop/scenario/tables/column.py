@@ -9,10 +9,8 @@ from typing import NoReturn
 import numpy as np
 
 from skipstop.errors import InputError
-from skipstop.scenario.names import tidy
+from skipstop.scenario.names import tidy, unshield
 from skipstop.scenario.tables.sheet import Sheet
-
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
 _TWO_WAYS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -25,16 +23,6 @@ _NUMBER = {
     for mark, other in (".,", ",.")
 }
 _OTHER = {".": ",", ",": "."}
-
-
-def shield(text: str) -> str:
-    """Keep a spreadsheet from taking `text` for a formula. Reading a column undoes this."""
-    return f"'{text}" if text.lstrip("'").startswith(FORMULA_STARTS) else text
-
-
-def unshield(text: str) -> str:
-    shielded = text.startswith("'") and text.lstrip("'").startswith(FORMULA_STARTS)
-    return text[1:] if shielded else text
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from skipstop.errors import InputError, listed, suggest
 from skipstop.scenario import limits
 from skipstop.scenario.clock import format_clock
 from skipstop.scenario.decoding import decode
-from skipstop.scenario.names import fold
+from skipstop.scenario.names import fold, shield
 from skipstop.scenario.settings import FileOptions
 
 Row = Sequence[str]
@@ -192,5 +192,5 @@ def _text(value: object) -> str:
 def sheet_of(records: Sequence[dict[str, Any]], name: str, section: str) -> Sheet:
     """Rows that are written in the scenario itself."""
     header = list(dict.fromkeys(key for record in records for key in record))
-    rows = [header, *([_text(record.get(key)) for key in header] for record in records)]
+    rows = [header, *([shield(_text(record.get(key))) for key in header] for record in records)]
     return Sheet(name, section, lambda: iter(rows), decimal=".")
