@@ -20,15 +20,24 @@ if TYPE_CHECKING:
 class Passenger(mesa.Agent):  # type: ignore[misc]
     """`leg_end` is where it gets off next: its destination, or a station to change at."""
 
+    # Slots, Mesa's three included, spare each passenger a dict.
+    __slots__ = (
+        *("model", "unique_id", "pos", "world", "number", "destination", "call"),
+        *("leg_end", "queued_s", "ready_s", "left_behind", "missed_s"),
+    )
+
     leg_end: int
     queued_s: float
     ready_s: float
 
     def __init__(self, model: mesa.Model, world: World, number: int, destination: int) -> None:
         super().__init__(model)
-        self.world, self.number, self.destination = world, number, destination
+        self.world = world
+        self.number = number
+        self.destination = destination
         self.call: Call | None = None
-        self.left_behind, self.missed_s = 0, math.inf
+        self.left_behind = 0
+        self.missed_s = math.inf
 
     def wait_at(self, station: int, now_s: float) -> None:
         """Enter the station, or change at it: choose a sub-platform, walk there and queue."""
@@ -47,8 +56,9 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
             platform = self._plan_change(platform)
         on_map = platform.mode.routes.map[station][self.leg_end]
         if len(on_map) == 1 and not world.walk_speed_ms:
-            sub_platform, self.ready_s = on_map[0], now_s
-        elif world.chooses_at_random and on_map:
+            self.ready_s = now_s
+            return platform.queues[on_map[0]]
+        if world.chooses_at_random and on_map:
             sub_platform = on_map[int(world.choice_rng.random() * len(on_map))]
             self.ready_s = now_s + self._walk_s(platform, None, sub_platform)
         else:
@@ -103,16 +113,16 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
 
     def alight(self, station: int, now_s: float) -> None:
         """Leave the vehicle: for good at the destination, and else to wait for the next."""
-        logbook, call = self.world.logbook, self.call
+        logbook, call, number = self.world.logbook, self.call, self.number
         assert call is not None
-        logbook.ride_s[self.number] += now_s - call.departed_s
+        logbook.ride_s[number] += now_s - call.departed_s
         if self.left_behind:
-            logbook.left_behind[self.number] = self.left_behind
-            logbook.extra_wait_s[self.number] += max(call.departed_s - self.missed_s, 0.0)
+            logbook.left_behind[number] = self.left_behind
+            logbook.extra_wait_s[number] += max(call.departed_s - self.missed_s, 0.0)
             self.missed_s = math.inf
         if station != self.destination:
             self.wait_at(station, now_s)
             return
-        logbook.arrived_s[self.number] = now_s
+        logbook.arrived_s[number] = now_s
         logbook.delivered += 1
         self.model.deregister_agent(self)

@@ -122,7 +122,8 @@ class Platform:
 
     def follow(self, mode: Mode, now_s: float) -> None:
         """The next vehicles run in this mode. If its routes are new, everybody chooses again."""
-        switched, self.mode = mode.routes is not self.mode.routes, mode
+        # Where people change, some may have come here by the routes of a mode that skips it.
+        switched, self.mode = mode.routes is not self.mode.routes or mode.routes.changes, mode
         if switched:
             for passenger in sorted(self.empty(), key=_PRIORITY):
                 passenger.choose_again(self.station, now_s)

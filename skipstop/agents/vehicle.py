@@ -35,7 +35,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self.broken = False
         self.siding_s: float | None = None  # how long it is to stay in a siding, once sent there
         self._luck = self._extra_s = 0.0
-        self._timed_for = self._tunnel_stops = 0
+        self._timed_for = 0
 
     @property
     def station(self) -> int:
@@ -98,8 +98,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         world, platform = self.world, self.platform
         call = Call(len(world.logbook.calls), self.number, self.trip, self.index, now_s)
         world.logbook.calls.append(call)
-        stops = int(world.track.fleet[self.row]["tunnel_stops"])
-        call.tunnel_stops, self._tunnel_stops = stops - self._tunnel_stops, stops
+        call.tunnel_stops = world.track.tunnel_stops(self.row)
         self.call, self._luck, self._extra_s = call, world.service.dwelling.luck(world.dwell_rng), 0
         while platform.incidents and platform.incidents[0].at <= now_s:
             incident = platform.incidents.popleft()
@@ -160,7 +159,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
             course.stops_m[self.index],
             world.service.warm_up_ms(self.trip),
         )
-        world.on_track[self.row], self._tunnel_stops = self, 0
+        world.on_track[self.row] = self
         front_m = along(course.direction, world.service.scenario.line.position_m[self.station])
         # At a terminal nothing is behind; elsewhere, whatever is at the platform stays ahead.
         at_terminal = self.station in world.service.planner.terminals

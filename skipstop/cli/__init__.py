@@ -1,5 +1,8 @@
 """The `skipstop` command: arguments in, text out. Heavy imports wait until a command needs them."""
 
+import atexit
+import gc
+import os
 import sys
 from typing import Annotated
 
@@ -50,6 +53,10 @@ for command in (
 
 def main() -> None:
     """Exits with 2 for bad input, 1 for a run that failed, and 130 after Ctrl-C."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no large matrices; threads cost start-up
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them takes 40 ms
+    gc.set_threshold(100_000)  # imports and passengers make many objects and little garbage
+    atexit.register(gc.freeze)  # nothing needs collecting on the way out
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")  # a legacy console cannot show every name

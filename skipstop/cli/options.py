@@ -42,12 +42,16 @@ def split_key(text: str, option: str) -> tuple[str, str]:
     return key.strip(), value.strip()
 
 
-def load(source: str, changes: list[str] | None) -> Scenario:
+def load(source: str, changes: list[str] | None, schemes: str | None = None) -> Scenario:
+    """Also checks the names of `schemes`, before the engine takes its time to load."""
     from skipstop.scenario import load
     from skipstop.scenario.checking import toml_value
 
     pairs = (split_key(change, "--set") for change in changes or ())
-    return load(source, {key: toml_value(value) for key, value in pairs})
+    scenario = load(source, {key: toml_value(value) for key, value in pairs})
+    for name in names(schemes) or ():
+        scenario.settings.check_scheme(name)
+    return scenario
 
 
 def names(schemes: str | None) -> list[str] | None:

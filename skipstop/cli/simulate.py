@@ -44,7 +44,7 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Simulate one scheme once."""
-    scenario, report = options.load(source, changes), report or trip is not None
+    scenario, report = options.load(source, changes, scheme), report or trip is not None
     if (trajectories or report) and out is None:
         raise InputError("--trajectories, --report and --trip write files, so they need --out DIR.")
     tables = ["passengers", "stops", *(["trajectories"] if trajectories else [])]
@@ -108,7 +108,7 @@ def compare(
     as_json: Json = False,
 ) -> None:
     """Put schemes side by side, against the first, with 95% intervals."""
-    scenario = options.load(source, changes)
+    scenario = options.load(source, changes, schemes)
     folder = options.folder(out, ["comparison.csv", "runs.csv", "report.html"], scenario)
 
     from skipstop.cli import terminal
@@ -198,7 +198,7 @@ def capacity(
     as_json: Json = False,
 ) -> None:
     """Measure the most that the tube carries, and name its bottleneck."""
-    scenario = options.load(source, changes)
+    scenario = options.load(source, changes, schemes)
 
     from skipstop.cli import terminal
     from skipstop.experiments.capacity import capacity_row

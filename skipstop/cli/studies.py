@@ -64,7 +64,7 @@ def turnbacks(
     as_json: Json = False,
 ) -> None:
     """Find the offset and turnback times at which no train stops in the tunnel."""
-    scenario = options.load(source, changes)
+    scenario = options.load(source, changes, scheme)
 
     from skipstop.cli import terminal
     from skipstop.experiments.turnbacks import search_offsets

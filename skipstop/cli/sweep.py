@@ -36,7 +36,7 @@ def sweep(
     as_json: Json = False,
 ) -> None:
     """Run a grid of settings, and find where each scheme wins."""
-    scenario = options.load(source, changes)
+    scenario = options.load(source, changes, schemes)
     grid = dict(options.split_key(text, "--vary") for text in vary)
     if len(grid) < len(vary):
         raise InputError("--vary: a key is given twice. Put all its values in one list.")

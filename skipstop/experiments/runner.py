@@ -68,6 +68,7 @@ def _start_worker(parent: int, token: str, source: str, files: Files) -> None:
         threading.Thread(target=leave_with_parent, daemon=True).start()
     receive(token, source, files)
     gc.freeze()  # the imported libraries need no collecting after each job
+    gc.set_threshold(100_000)  # passengers make many objects and little garbage
 
 
 class Runner:

@@ -55,6 +55,11 @@ def _unmarked_utf16(data: bytes) -> str | None:
 def _decode_legacy(
     data: bytes, source: str, warnings: list[str], cure: str, expected: Collection[str]
 ) -> str:
+    as_utf8 = data.decode(errors="replace")
+    stray = as_utf8.count("\ufffd")
+    if len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * stray:
+        line = as_utf8.partition("\ufffd")[0].count("\n") + 1
+        raise InputError(f"{source}, line {line}: is not UTF-8, as the rest is. Retype it. {cure}")
     foreign = [word for word in expected if not word.isascii()]
     found = {page: sum(_holds(data, word, page) for word in foreign) for page in _CANDIDATES}
     page = max(found, key=found.__getitem__)

@@ -9,7 +9,7 @@ import numpy as np
 from skipstop.errors import InputError, listed, suggest
 from skipstop.scenario.clock import DAY_S
 from skipstop.scenario.line import Line
-from skipstop.scenario.names import fold, unshield
+from skipstop.scenario.names import fold, is_total, unshield
 from skipstop.scenario.settings import DemandSettings
 from skipstop.scenario.tables import Column, Field, Sheet, Table, find_table
 from skipstop.scenario.tables.times import read_times, readings
@@ -43,7 +43,6 @@ _HEADERS = {
 }
 # Rows that differ in one of these describe different days, and must not be added up.
 _DAY_KINDS = ("day", "day type", "day of week", "weekday", "month", "year")
-_TOTALS = {"total", "totals", "grandtotal", "sum", "all", "entries", "exits", "allstations"}
 
 
 @dataclass(frozen=True)
@@ -57,10 +56,6 @@ class Trips:
     start_s: np.ndarray | None = None
     span_s: np.ndarray | None = None
     dated: bool = False  # whether times past midnight are already counted on from the chosen day
-
-
-def is_total(name: str) -> bool:
-    return fold(name) in _TOTALS
 
 
 def read_trips(sheet: Sheet, demand: DemandSettings, line: Line, warnings: list[str]) -> Trips:
@@ -106,8 +101,8 @@ def _long(columns: dict[str, Column], demand: DemandSettings) -> Trips:
 
     for header, wanted in demand.where.items():
         keep(_matching(columns[f"where {header}"], wanted, f"demand.where.{header}"))
-    totals = [np.array(list(map(is_total, columns[end].cells)), bool) for end in _ENDS]
-    keep(~(totals[0][columns["origin"].codes] | totals[1][columns["destination"].codes]))
+    for name in columns.keys() & {"origin", "destination", "time", "date"}:
+        keep(~columns[name].totals())
     if demand.date is not None and "date" in columns:
         keep(_matching(columns["date"], demand.date, "demand.date"))
     chosen = {fold(header) for header in demand.where}
@@ -118,10 +113,15 @@ def _long(columns: dict[str, Column], demand: DemandSettings) -> Trips:
     origin, destination = columns["origin"], columns["destination"]
     count = _counts(columns["count"], None) if "count" in columns else np.ones(len(origin))
     names = origin.names() + destination.names()
-    return Trips(names, origin.codes, destination.codes + len(origin.cells), count, start_s, span_s, demand.date is not None and "date" not in columns)
-
-
-_ENDS = ("origin", "destination")
+    return Trips(
+        names,
+        origin.codes,
+        destination.codes + len(origin.cells),
+        count,
+        start_s,
+        span_s,
+        demand.date is not None and "date" not in columns,
+    )
 
 
 def _times(

@@ -124,6 +124,8 @@ def _even_stations(count: int, line: LineSettings) -> _Stations:
 
 def _stations(sheet: Sheet) -> _Stations:
     columns = find_table(sheet, STATION_FIELDS).read()
+    kept = ~columns["station"].totals()
+    columns = {name: column.only(kept) for name, column in columns.items()}
     station = columns["station"]
     names, count = station.texts(), len(station)
     if count < 2:
@@ -167,8 +169,10 @@ def _profile(sheet: Sheet) -> Profile:
             known = (field.headers[0] for field in _PROFILE_FIELDS.values())
             raise InputError(f"{sheet.name}: unknown column '{header}'. {suggest(header, known)}")
     columns = table.read()
-    if len(columns) == 1:
-        raise InputError(f"{sheet.name}: add speed_limit_kmh, gradient_permille or radius_m.")
+    if len(columns) == 1 or not len(columns["position_m"]):
+        raise InputError(
+            f"{sheet.name}: add rows with speed_limit_kmh, gradient_permille or radius_m."
+        )
     positions = _rising(columns["position_m"])
 
     def values(field: str, blank: float, low: float, high: float, cure: str) -> np.ndarray:

@@ -5,6 +5,7 @@ import unicodedata
 # Letters that Unicode does not decompose into a base and an accent.
 _PLAIN = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 _ACCENTS = range(0x300, 0x370)
+_TOTALS = {"total", "totals", "grandtotal", "sum", "all", "entries", "exits", "allstations"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -13,6 +14,10 @@ def fold(name: str) -> str:
     letters = unicodedata.normalize("NFKD", name).casefold().translate(_PLAIN)
     kept = (c for c in letters if unicodedata.category(c)[0] in "LNM" and ord(c) not in _ACCENTS)
     return "".join(kept) or name.strip()
+
+
+def is_total(name: str) -> bool:
+    return fold(name) in _TOTALS
 
 
 def tidy(name: str) -> str:

@@ -4,19 +4,13 @@ import copy
 import hashlib
 import json
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from skipstop.errors import InputError, listed
-from skipstop.scenario import limits
 from skipstop.scenario.checking import check, parse_toml
-from skipstop.scenario.demand import Demand, synthetic_demand
-from skipstop.scenario.demand_file import file_demand
 from skipstop.scenario.files import Files, read_bytes
-from skipstop.scenario.line import Line, read_line
 from skipstop.scenario.settings import Settings
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -40,11 +34,12 @@ class Scenario:
         self.written = copy.deepcopy(dict(written))
         self.source, self.files, self._said = source, files, said
         self.settings = check(Settings, self.written, source)
+        # Only now, so that a wrong key is reported without waiting for NumPy.
+        from skipstop.scenario.assembly import assemble
+
         warnings = list(said)
         try:
-            self.line = _read_line(self.settings, files, warnings)
-            _check_stations(self.settings, self.line)
-            self.demand = _read_demand(self.settings, self.line, files, warnings)
+            self.line, self.demand = assemble(self.settings, files, warnings)
             for holder, key, dotted in file_keys(self.written):
                 files.read(holder[key], dotted)
         except InputError as error:
@@ -167,7 +162,7 @@ def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files)
 
 def plain(value: Any) -> Any:
     """A Python or NumPy value as TOML would give it."""
-    if isinstance(value, np.generic | np.ndarray):
+    if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
@@ -193,61 +188,3 @@ def _assign(written: dict[str, Any], dotted: str, value: Any) -> None:
         holder.pop(last, None)
     else:
         holder[last] = value
-
-
-def _read_line(settings: Settings, files: Files, warnings: list[str]) -> Line:
-    def parse() -> tuple[Line, list[str]]:
-        said: list[str] = []
-        return read_line(settings, files, said), said
-
-    line, said = files.once(f"{settings.line!r} {settings.signalling.signals!r}", parse)
-    warnings += said
-    return line
-
-
-def _read_demand(settings: Settings, line: Line, files: Files, warnings: list[str]) -> Demand:
-    name = settings.demand.file
-    if name is None:
-        demand = synthetic_demand(settings, line)
-    else:
-        demand = file_demand(name, settings, line, files, warnings)
-    cure = "Shorten the run or lower the demand."
-    limits.at_most(demand.total, limits.PASSENGERS, "demand: passengers", cure)
-    return demand
-
-
-def _check_stations(settings: Settings, line: Line) -> None:
-    """The stations leave room for a consist, and every key that names one names a real one."""
-    consist_m = settings.service.consist_wagons * settings.wagon.length_m
-    platform_m = settings.line.platform_m or consist_m
-    if consist_m > platform_m:
-        raise InputError(
-            f"line.platform_m: {platform_m:g} m is shorter than a consist, {consist_m:g} m. "
-            "Lengthen it, or lower service.consist_wagons."
-        )
-    check_spacing(settings, line, platform_m)
-    named: dict[str, Sequence[str | None]] = {
-        "incident": [table.station for table in settings.incident],
-        "entry_limit": [table.station for table in settings.entry_limit],
-        "dwell.scheduled": [table.station for table in settings.dwell.scheduled],
-        "service.turnback": [table.station for table in settings.service.turnback],
-    }
-    for key, stations in named.items():
-        for number, station in enumerate(stations, 1):
-            if station is not None:
-                line.find(station, f"{key}[{number}].station")
-
-
-def check_spacing(settings: Settings, line: Line, platform_m: float) -> None:
-    """Refuse stations that are closer together than a platform is long."""
-    gaps = np.diff(line.position_m)
-    at = int(gaps.argmin())
-    if gaps[at] < platform_m:
-        stations = settings.line.stations
-        key = "line.spacing_m" if isinstance(stations, int) else "line.stations"
-        within = f" in {stations}" if isinstance(stations, str) else ""
-        raise InputError(
-            f"{key}: '{line.names[at]}' and '{line.names[at + 1]}'{within} are {gaps[at]:g} m "
-            f"apart, closer than a platform's length of {platform_m:g} m. Give positions in "
-            "metres, move the stations apart, or use fewer or shorter wagons."
-        )

@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from skipstop.scenario import limits
 from skipstop.scenario.checking import Clock, Name, Section, WrongKey
 
+BUILT_IN_SCHEMES = ("all-stop", "ltom", "htom", "ab")
+
 Flow = Annotated[float, Field(ge=0.1, le=100_000)]
 
 

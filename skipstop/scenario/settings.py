@@ -5,10 +5,11 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
+from skipstop.errors import InputError, suggest
 from skipstop.scenario import limits
 from skipstop.scenario.checking import FORMAT, Clock, Format, Name, Seconds, Section, WrongKey
 from skipstop.scenario.clock import HOUR_S, format_clock
-from skipstop.scenario.scheme_settings import Flow, SchemeSettings
+from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES, Flow, SchemeSettings
 
 Direction = Literal["up", "down"]
 Rate = Annotated[float, Field(ge=0.05, le=10)]
@@ -257,6 +258,23 @@ class Settings(Section):
             )
         if self.hours > limits.DURATION_H:
             raise WrongKey("end", f"is past the limit of {limits.DURATION_H} hours after start.")
+        return self
+
+    @property
+    def scheme_names(self) -> list[str]:
+        return list(dict.fromkeys([*BUILT_IN_SCHEMES, *self.schemes]))
+
+    def check_scheme(self, name: str) -> None:
+        if name not in self.scheme_names:
+            raise InputError(f"there is no scheme '{name}'. {suggest(name, self.scheme_names)}")
+
+    @model_validator(mode="after")
+    def _schemes_exist(self) -> Self:
+        try:
+            for name in self.service.schemes:
+                self.check_scheme(name)
+        except InputError as error:
+            raise WrongKey("service.schemes", str(error)) from None
         return self
 
     @property

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from skipstop.errors import InputError
 from skipstop.scenario import Scenario
+from skipstop.scenario.assembly import check_spacing
 from skipstop.scenario.clock import DAY_S
 from skipstop.scenario.line import DIRECTIONS, DOWN, UP
-from skipstop.scenario.scenario import check_spacing
 from skipstop.schedules.pattern import Pattern, Scheme, Way, colour
 from skipstop.schedules.running import bauer_mean_s, bauer_spread_s
 from skipstop.track import Track

@@ -185,7 +185,11 @@ def _let_enter(
 def _find_gap(
     vehicle: Record, fleet: np.ndarray, rows: np.ndarray, signals: np.ndarray, rules: Record
 ) -> int:
-    """Its place in the order, or -1. The first vehicle behind that can still stop gives way."""
+    """Its place in the order, or -1.
+
+    The first vehicle behind that can still stop gives way, but stands for only one entry, so that
+    neither stream shuts the other out.
+    """
     place = len(rows)
     while place and fleet[rows[place - 1]].position_m <= vehicle.dock_from_m:
         place -= 1
@@ -197,10 +201,15 @@ def _find_gap(
     for behind in range(place, len(rows)):
         follower = fleet[rows[behind]]
         authority_m, _ = authority(vehicle, follower, signals, rules)
-        if stopping_point(follower, rules) <= authority_m + ROUNDING_M:
-            follower.yield_m = min(follower.yield_m, authority_m)
+        stop_m = stopping_point(follower, rules) - ROUNDING_M
+        short_of_platform_m = min(authority_m, vehicle.dock_from_m - ROUNDING_M)
+        if stop_m > authority_m or follower.gave_way_m == vehicle.dock_from_m:
+            clear = False
+        elif stop_m <= short_of_platform_m:
+            follower.yield_m = min(follower.yield_m, short_of_platform_m)
+            if clear and follower.speed_ms <= CREEP_MS and not follower.docked:
+                follower.gave_way_m = vehicle.dock_from_m
             break
-        clear = False
     return place if clear else -1
 
 

@@ -43,6 +43,7 @@ VEHICLE = _record(
     " warm_up_ms"  # its top speed until the run starts
     " stop_m stop_braking"  # the next call, and SEGMENT's `braking` there
     " dock_from_m"  # it may dock anywhere from here to stop_m; on entry, the platform's rear
+    " gave_way_m"  # the entry at which it last stood to let a vehicle in
     " halt_m yield_m",  # authorities of a breakdown, and of a vehicle waiting to enter ahead
     "direction docked undecided coasting moving tunnel_stops front_segment tail_segment",
 )

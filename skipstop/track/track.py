@@ -89,7 +89,7 @@ class Track:
         vehicle["position_m"], vehicle["length_m"] = position_m, wagons * self._wagon.length_m
         vehicle["pace"] = vehicle["docked"] = 1
         vehicle["warm_up_ms"] = warm_up_ms
-        vehicle["halt_m"] = vehicle["yield_m"] = FAR_M
+        vehicle["halt_m"] = vehicle["yield_m"] = vehicle["gave_way_m"] = FAR_M
         return row
 
     def enter(self, row: int, platform_rear_m: float) -> None:
@@ -123,6 +123,12 @@ class Track:
         vehicle["mass_kg"] = tare_kg + people_kg
         vehicle["inertia_kg"] = tare_kg * wagon.rotary_allowance + people_kg
         vehicle["pace"], vehicle["undecided"], vehicle["docked"] = pace, undecided, False
+
+    def tunnel_stops(self, row: int) -> int:
+        """How often the vehicle has stood away from a platform since this was last asked."""
+        count: int = self._tunnel_stops.item(row)
+        self._tunnel_stops[row] = 0
+        return count
 
     def commit(self, row: int) -> None:
         """An undecided vehicle will make the call."""
@@ -167,6 +173,7 @@ class Track:
     def _grow(self) -> None:
         had, more = len(self.fleet), max(len(self.fleet), 16)
         self.fleet = np.concatenate([self.fleet, np.zeros(more, records.VEHICLE)])
+        self._tunnel_stops = self.fleet["tunnel_stops"]
         self._order = np.pad(self._order, ((0, 0), (0, more)))
         self._events = np.zeros(2 * (had + more), records.EVENT)
         self._free += reversed(range(had, had + more))

@@ -144,6 +144,18 @@ def test_a_doubtful_table_is_refused_with_its_place(text, words):
         read({"s": LINE, "d": text.encode()})
 
 
+def test_rows_of_totals_are_no_data():
+    trips = b"date,from,to,hour,n\n2025-08-06,A,B,8,3\n2025-08-06,A,B,Total,3\nTotal,,,,3"
+    found = read({"s": LINE + b"Total,2900,", "d": trips})
+    assert (found.stations, found.demand.total) == (["A", "B", "C"], 3)
+
+
+def test_a_stray_byte_in_utf8_is_not_taken_for_a_code_page():
+    stations = "station,position_m\nSłużew,0\nŚwiętokrzyska,900\n".encode() + b"Caf\xe9,2000"
+    with pytest.raises(skipstop.InputError, match="line 4: is not UTF-8"):
+        read({"s": stations, "d": b""})
+
+
 def damaged(data, rng):
     data = bytearray(data)
     for _ in range(rng.randint(1, 4)):

@@ -138,6 +138,16 @@ def test_short_turns_single_tracks_and_incidents_never_jam(
     invariants.check(skipstop.run(scenario(changes, service), scheme, trajectories=True))
 
 
+def test_a_backlog_of_short_trains_does_not_shut_out_the_long_ones():
+    over_capacity = {
+        "signalling.system": "fixed-block",
+        "service.wagons_per_hour": 150,
+        "service.clear_within_h": 4,
+    }
+    line = scenario(SMALL, LONG_AND_SHORT, over_capacity, {"service.turnback": []})
+    assert skipstop.run(line, "htom").summary["delivered"] == 300
+
+
 def test_a_train_goes_into_a_siding_and_comes_back():
     incident = {"at": "07:05", "station": "S3", "seconds": 400, "siding": True}
     result = skipstop.run(scenario(SMALL, {"incident": [incident]}), trajectories=True)

@@ -9,7 +9,7 @@ from typing import NoReturn
 import numpy as np
 
 from skipstop.errors import InputError
-from skipstop.scenario.names import tidy, unshield
+from skipstop.scenario.names import is_total, tidy, unshield
 from skipstop.scenario.tables.sheet import Sheet
 
 _SPACED = re.compile(r"(?<=\d)[ \u00a0\u202f\u2009'\u2019](?=\d{3}(?!\d))")
@@ -60,6 +60,11 @@ class Column:
     def refuse_cell(self, cell: str, problem: str) -> NoReturn:
         same = np.array([other == cell for other in self.cells])
         self.refuse(int(same[self.codes].argmax()), problem)
+
+    def totals(self) -> np.ndarray:
+        """Which rows this column labels as totals."""
+        labels = [cell[:1].isalpha() and is_total(cell) for cell in self.cells]
+        return np.asarray(np.array(labels, bool)[self.codes])
 
     def raw(self) -> list[str]:
         """Every row's cell, as an identifier must be taken."""

@@ -1,6 +1,6 @@
 """The schemes that a scenario can name."""
 
-from skipstop.errors import InputError, suggest
+from skipstop.errors import InputError
 from skipstop.scenario import Scenario
 from skipstop.scenario import scheme_settings as keys
 from skipstop.schedules.pattern import Scheme
@@ -13,10 +13,6 @@ from skipstop.schedules.schemes.switch import Switch, peaks_above
 
 AnyScheme = Scheme | Switch | Published
 BUILT_IN: dict[str, Scheme] = {s.name: s for s in (AllStop(), OnRequest(), Cycle(), AB())}
-
-
-def scheme_names(scenario: Scenario) -> list[str]:
-    return list(BUILT_IN | scenario.settings.schemes)
 
 
 def scheme_name(scheme: str | Scheme) -> str:
@@ -48,8 +44,7 @@ def find_scheme(scenario: Scenario, name: str, warnings: list[str]) -> AnyScheme
             return _switch(scenario, name, given, warnings)
         case keys.TimetableSettings():
             return read_published(name, given.file, scenario, warnings)
-    if name not in BUILT_IN:
-        raise InputError(f"there is no scheme '{name}'. {suggest(name, scheme_names(scenario))}")
+    scenario.settings.check_scheme(name)
     return BUILT_IN[name]
 
 

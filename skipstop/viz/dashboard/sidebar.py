@@ -9,7 +9,6 @@ import solara
 from skipstop.errors import InputError
 from skipstop.scenario import Scenario, examples, load
 from skipstop.scenario.export import to_toml
-from skipstop.schedules.schemes import scheme_names
 from skipstop.viz.dashboard.choices import Choices, Uploads, typed
 from skipstop.viz.dashboard.widgets import Upload
 
@@ -109,8 +108,8 @@ def Controls(choices: Choices, choose: Choose, scenario: Scenario | None) -> Non
 
     settings, (first, second) = choices.base.settings, choices.schemes
     with solara.Div(classes=["pair"]):
-        _select("Scheme A", first, scheme_names(choices.base), lambda a: pick_schemes(a, second))
-        _select("Scheme B", second, scheme_names(choices.base), lambda b: pick_schemes(first, b))
+        _select("Scheme A", first, settings.scheme_names, lambda a: pick_schemes(a, second))
+        _select("Scheme B", second, settings.scheme_names, lambda b: pick_schemes(first, b))
     _heading("Service and demand")
     with solara.Div(classes=["pair"]):
         if settings.service.fleet is None:
