@@ -22,7 +22,7 @@ _MEASURED_H = 1.2
 _MEASURED_VEHICLES = (120, 700)
 # Sections whose flows are this close count as alike. A station is the bottleneck, rather than the
 # section beside it, if alone it lets through at most this much more.
-_ALIKE = 0.005
+_ALIKE = 0.02
 _OWN_FAULT = 0.1
 
 

@@ -38,7 +38,7 @@ class Saturation:
         The first half of the vehicles lets the flow settle, and the second half is timed. Unless
         `varied`, every dwell and running time is its median.
         """
-        half = math.ceil(vehicles / 2 / len(self._courses)) * len(self._courses)
+        half = max(math.ceil(vehicles / 2 / len(self._courses)), 2) * len(self._courses)
         queue = list(islice(cycle(self._courses), 2 * half + len(self._courses)))
         times_s = self._drain(queue, first, last, varied)
         wagons = sum(course.wagons for course in queue[:half])

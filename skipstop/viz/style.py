@@ -11,7 +11,7 @@ from skipstop.scenario.clock import format_clock
 
 INK, MUTED, GRID = "#1f2937", "#64748b", "#e8ebf0"
 # Unlike the sub-platforms' colours, and apart for colour-blind readers too.
-SCHEME_COLOURS = ("#475569", "#d97706", "#0d9488", "#7c3aed", "#be185d", "#0369a1", "#4d7c0f")
+SCHEME_COLOURS = ("#475569", "#0d9488", "#d97706", "#7c3aed", "#be185d", "#0369a1", "#4d7c0f")
 BETTER, WORSE = "#0d9488", "#c2410c"
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', sans-serif"
 _LONGEST_LABEL = 34

@@ -19,7 +19,7 @@ _FIGURES = (
     *("mean_wait_s", "mean_ride_s", "mean_journey_s", "net_kwh"),
     *("wagons_per_hour", "delivered", "left_behind"),
 )
-LANE_COLOURS = (style.SCHEME_COLOURS[0], style.SCHEME_COLOURS[2])
+LANE_COLOURS = style.SCHEME_COLOURS[:2]
 
 
 def scenery(race: Race) -> dict[str, Any]:

@@ -144,12 +144,12 @@ function paintLine(canvas, layout, scenery, frame, vehicles, picked) {
 // Vehicles always run from left to right here, whichever direction is shown.
 function paintCloseUp(canvas, scenery, frame, index, vehicles) {
   const [pen, width] = prepare(canvas, CLOSE_UP_HEIGHT), lane = frame.lanes[index], hits = [];
-  const platform = Math.max(...scenery.lanes.map((each) => each.platform));
+  const platform = scenery.lanes[index].platform;
   const perMetre = width / (1.7 * platform), front = width * 0.82;
   const scale = (x) => front + (x - scenery.positions[frame.station]) * (frame.direction ? -perMetre : perMetre);
   const wagon = scenery.wagon * perMetre;
   stroke(pen, [[0, 46], [width, 46]], RULE, 2);
-  const length = scenery.lanes[index].platform * perMetre;
+  const length = platform * perMetre;
   const places = lane.berths.length
     ? lane.berths.map((berth, i) => ({ ...berth, x: front - i * scenery.pitch * perMetre - wagon, width: wagon }))
     : [{ name: "", x: front - length, width: length }];

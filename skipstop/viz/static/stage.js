@@ -218,7 +218,7 @@ class Stage {
     const table = this.ui.figures, { lanes } = this.scenery;
     table.replaceChildren();
     const head = table.insertRow();
-    [this.frame.running ? "So far (of those arrived)" : "Final", ...lanes.map((lane) => lane.name), "Change"].forEach((text, i) => {
+    [this.frame.running ? "So far" : "Final", ...lanes.map((lane) => lane.name), "Change"].forEach((text, i) => {
       const cell = head.appendChild(document.createElement("th"));
       Object.assign(cell, { textContent: text }).style.color = lanes[i - 1]?.tint ?? "";
     });
