@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+from pyarrow import csv, parquet
 
 import skipstop
 
@@ -24,9 +26,12 @@ def main() -> None:
         }
     )
     with tempfile.TemporaryDirectory() as folder:
-        for kind in ("csv", "parquet"):
+        for kind, write in (("csv", csv.write_csv), ("parquet", parquet.write_table)):
             file = Path(folder) / f"taps.{kind}"
-            getattr(taps, f"to_{kind}")(file, index=False)
+            write(
+                pa.Table.from_pandas(taps).cast(pa.schema(dict.fromkeys(columns, pa.string()))),
+                file,
+            )
             began = time.perf_counter()
             skipstop.load("dobrev", {"start": "05:00", "end": "24:00", "demand.file": file})
             print(f"{ROWS:,} rows of {kind}: {time.perf_counter() - began:.1f} s")

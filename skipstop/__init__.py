@@ -7,12 +7,12 @@ if TYPE_CHECKING:
     from skipstop.errors import InputError
     from skipstop.experiments.capacity import capacity
     from skipstop.experiments.comparison import compare
-    from skipstop.experiments.sweep import sweep
     from skipstop.model import MetroModel, run
     from skipstop.results import Result
     from skipstop.scenario import Scenario, load
     from skipstop.schedules.dwell import Dwell, Exchange
     from skipstop.schedules.pattern import Pattern, Scheme, Way
+    from skipstop.sweeping import sweep
     from skipstop.viz import charts
 
 __version__ = "0.1.0"
@@ -39,7 +39,7 @@ _HOMES = {
     "errors": ("InputError",),
     "experiments.capacity": ("capacity",),
     "experiments.comparison": ("compare",),
-    "experiments.sweep": ("sweep",),
+    "sweeping": ("sweep",),
     "model": ("MetroModel", "run"),
     "results": ("Result",),
     "scenario": ("Scenario", "load"),

@@ -137,11 +137,8 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
 
     def release(self, now_s: float) -> None:
         """Go on with the trip, after a breakdown or from a siding."""
-        sided, self.siding_s, self.broken = (
-            self.in_siding and self.siding_s is not None,
-            None,
-            False,
-        )
+        sided = self.in_siding and self.siding_s is not None
+        self.siding_s, self.broken = None, False
         if sided and not self.world.cleared:
             self._ask_to_enter()
         elif self.world.on_track.get(self.row) is self:
@@ -245,10 +242,9 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self._leave_platform(now_s, now_s, full=call.left_behind > 0)
         if siding_s is not None:
             self._go_to_siding(now_s, siding_s)
-        elif course.spread_s[self.index]:
-            self._head_on(course.pace(self.index, world.running_rng.standard_normal()))
         else:
-            self._head_on(course.pace(self.index, 0.0))
+            score = world.running_rng.standard_normal() if course.spread_s[self.index] else 0.0
+            self._head_on(course.pace(self.index, score))
 
     def _leave_platform(self, now_s: float, leaves_s: float, full: bool) -> None:
         platform = self.platform

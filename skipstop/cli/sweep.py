@@ -44,8 +44,8 @@ def sweep(
     from skipstop.cli import terminal
     from skipstop.experiments.break_even import break_evens
     from skipstop.experiments.sweep import run_sweep
-    from skipstop.output import Folder, to_json
-    from skipstop.viz.sweep_report import sweep_report
+    from skipstop.output import to_json
+    from skipstop.sweeping import write_report
 
     chosen, measures = options.names(schemes), options.names(measure) or []
     try:
@@ -56,8 +56,7 @@ def sweep(
     except KeyboardInterrupt:
         terminal.warn([f"Stopped. The finished runs are in {out}; the same command goes on."])
         raise
-    report = sweep_report(done)
-    Folder(out, ()).write({"report.html": report.html()})
+    report = write_report(done, out)
     if as_json:
         print(to_json(done.summary))
     else:

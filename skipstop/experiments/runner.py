@@ -91,12 +91,19 @@ class Runner:
 
     def run(self, jobs: Iterable[Job], count: int) -> Iterator[tuple[Job, Outcome]]:
         """Each of the `count` jobs with its outcome, as they finish."""
-        scenario = self._scenario
-        worth = count * (scenario.demand.total + _JOB_OVERHEAD) > _WORTH_WORKERS
+        worth = count * (self._scenario.demand.total + _JOB_OVERHEAD) > _WORTH_WORKERS
         workers = min(self._jobs or (loky.cpu_count() if worth else 1), count)
         if count and (self._cluster or self._pool or workers > 1):
             return self._spread(iter(jobs), workers)
-        return ((job, perform(job, scenario.source, scenario.files)) for job in jobs)
+        return self._here(jobs)
+
+    def _here(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+        gc.freeze()  # the imported libraries need no collecting after each job
+        try:
+            for job in jobs:
+                yield job, perform(job, self._scenario.source, self._scenario.files)
+        finally:
+            gc.unfreeze()
 
     def _spread(self, jobs: Iterator[Job], workers: int) -> Iterator[tuple[Job, Outcome]]:
         """Keep the workers busy, with few enough jobs in flight that memory stays flat.

@@ -2,8 +2,6 @@
 
 import hashlib
 import math
-import os
-import tempfile
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -16,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 import skipstop
-from skipstop.errors import InputError, warn
+from skipstop.errors import InputError
 from skipstop.experiments import store
 from skipstop.experiments.checks import check_count, chosen_schemes, services
 from skipstop.experiments.comparison import basis
@@ -204,28 +202,3 @@ def _jobs(
                 written = written or scenario.set(point).written
                 seed = replication_seed(experiment.seed, replication)
                 yield Job(run, written, scheme, seed, simulate, capacity)
-
-
-def sweep(
-    scenario: Scenario,
-    vary: Mapping[str, str | Iterable[Any]],
-    out: str | os.PathLike[str] | None = None,
-    schemes: Sequence[str | Scheme] | None = None,
-    replications: int = 5,
-    seed: int = 1,
-    *,
-    measures: Sequence[str] = USUAL_MEASURES,
-    jobs: int | None = None,
-    cluster: str | None = None,
-) -> pd.DataFrame:
-    """A row for each run, as in `runs.csv`. A run that failed has its message in `error`.
-
-    With `out`, runs are stored there as they finish, and the same call goes on where it stopped.
-    """
-    with tempfile.TemporaryDirectory(prefix="skipstop-") as scratch:
-        folder = Path(scratch if out is None else out)
-        finished = run_sweep(
-            scenario, vary, folder, schemes, replications, seed, measures, jobs, cluster
-        )
-    warn(finished.warnings)
-    return finished.runs

@@ -1,6 +1,7 @@
 """How many people want to go where and when, and one draw of them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -46,7 +47,20 @@ class Demand:
 
     def between(self, from_s: float, to_s: float) -> float:
         """Expected trips that enter in this time."""
-        return float(self.count @ share_within(self.start_s, self.span_s, from_s, to_s))
+        start_s, span_s, count = self._by_time
+        return float(count @ share_within(start_s, span_s, from_s, to_s))
+
+    @cached_property
+    def _by_time(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The rows, with millions of single taps added up by the second."""
+        spread = self.span_s > 0
+        taps = np.bincount(self.start_s[~spread].astype(int), self.count[~spread])
+        seconds = np.flatnonzero(taps)
+        return (
+            np.append(self.start_s[spread], seconds),
+            np.append(self.span_s[spread], np.zeros(len(seconds))),
+            np.append(self.count[spread], taps[seconds]),
+        )
 
     def busiest_s(self, start_s: int, end_s: int) -> int:
         """When the quarter of an hour with the most entries begins."""

@@ -8,18 +8,16 @@ from statistics import fmean
 
 import numpy as np
 
-from skipstop.errors import InputError, listed, suggest
+from skipstop.errors import InputError
 from skipstop.scenario import Scenario, limits
 from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.line import DOWN, UP
-from skipstop.scenario.settings import ServicePeriod
 from skipstop.schedules.course import Course, Surveyor
 from skipstop.schedules.dwell import Dwell, Dwelling
-from skipstop.schedules.pattern import Pattern, Scheme
-from skipstop.schedules.routes import Routes
+from skipstop.schedules.modes import ModeBuilder
+from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.running import check_bauer
 from skipstop.schedules.schemes import find_scheme, scheme_name
-from skipstop.schedules.schemes.plain import AllStop
 from skipstop.schedules.schemes.published import Published
 from skipstop.schedules.schemes.switch import Phase, Switch
 from skipstop.schedules.timetable import (
@@ -33,8 +31,7 @@ from skipstop.schedules.timetable import (
 )
 from skipstop.track.layout import KMH, check_gradients
 
-Span = tuple[int, int]
-WAYS = (UP, DOWN)
+# Calls that would lengthen a trip by less than this share leave the warm-up at top speed.
 _NEGLIGIBLE = 0.02
 
 
@@ -48,10 +45,10 @@ class Service:
         self.warnings: list[str] = []
         self.dwelling = Dwelling(scenario, dwell)
         self.planner = Planner(scenario, self.dwelling)
-        self._surveyor = Surveyor(scenario)
-        self.pitch_m = self._surveyor.pitch_m
+        surveyor = Surveyor(scenario)
+        self.pitch_m = surveyor.pitch_m
+        self._builder = ModeBuilder(scenario, surveyor, self.planner, self.warnings)
         self._settings = settings = scenario.settings.service
-        self._laid: dict[tuple[str, tuple[Span, ...]], Mode] = {}
         try:
             check_gradients(scenario)
             if scenario.settings.running.model == "bauer":
@@ -93,10 +90,8 @@ class Service:
         wagons = trip.mode.wagons_per_hour * settings.hours
         users = self._users[course.direction][list(course.stations[1:-1])]
         calling = float(np.mean(1 - np.exp(-users / wagons))) if len(users) else 0.0
-        length_m, top_ms = (
-            course.stops_m[-1] - course.stops_m[0],
-            settings.wagon.max_speed_kmh * KMH,
-        )
+        length_m = course.stops_m[-1] - course.stops_m[0]
+        top_ms = settings.wagon.max_speed_kmh * KMH
         lost_s = (trip.arrivals_s[-1] - trip.departures_s[0] - length_m / top_ms) * calling
         if lost_s < _NEGLIGIBLE * length_m / top_ms:
             return math.inf
@@ -128,7 +123,7 @@ class Service:
             trips_s[way]
             + self.planner.buffer
             * fmean(self.turnback(c.stations[-1])[0] for c in mode.courses[way])
-            for way in WAYS
+            for way in (UP, DOWN)
         )
         mode = replace(mode, wagons_per_hour=fleet * HOUR_S / (up_s + down_s))
         # Down departures meet the arrivals, or an odd vehicle would always stand idle.
@@ -145,8 +140,8 @@ class Service:
         if isinstance(found, Switch | Published) and fleet is not None:
             raise InputError(f"service.fleet: '{self.name}' needs flows. Use wagons_per_hour.")
         if isinstance(found, Published):
-            return self._published(found)
-        modes = self._modes(
+            return self._builder.published(found)
+        modes = self._builder.modes(
             found.phases() if isinstance(found, Switch) else [Phase(-math.inf, found)]
         )
         if fleet is None:
@@ -155,107 +150,6 @@ class Service:
             self.warnings.append(f"{self.name} cannot use {spare} of the fleet's {fleet} wagons.")
         trips_s = [fmean(map(self.planner.trip_s, way)) for way in modes[0].courses]
         return self.fleet_timetable(modes[0], trips_s)
-
-    def _modes(self, phases: list[Phase]) -> list[Mode]:
-        """A mode from the start, and another wherever the scheme or the period changes."""
-        start_s, periods = self.scenario.settings.start, self._settings.period
-        times_s = [phase.from_s for phase in phases] + [period.from_s for period in periods]
-        changes = {time_s for time_s in times_s if start_s < time_s < math.inf}
-        modes = []
-        for time_s in [start_s, *sorted(changes)]:
-            phase = [each for each in phases if each.from_s <= time_s][-1]
-            period = next((each for each in reversed(periods) if each.from_s <= time_s), None)
-            flow = phase.wagons_per_hour or self._flow(period)
-            mode = self._lay(phase.scheme, self._spans(period), flow)
-            modes.append(replace(mode, from_s=time_s, wagons_per_hour=flow))
-        return modes
-
-    def _flow(self, period: ServicePeriod | None) -> float:
-        if period is not None and period.headway_s is not None:
-            return self._settings.consist_wagons * HOUR_S / period.headway_s
-        return (period and period.wagons_per_hour) or self._settings.wagons_per_hour
-
-    def _spans(self, period: ServicePeriod | None) -> tuple[Span, ...]:
-        """The ends of the itineraries that take the period's slots in turn."""
-        line, spans = self.scenario.line, []
-        for number, itinerary in enumerate(self._settings.itinerary, 1):
-            key = f"service.itinerary[{number}]"
-            ends = line.find(itinerary.first, f"{key}.from"), line.find(itinerary.last, f"{key}.to")
-            if ends[0] == ends[1]:
-                raise InputError(f"{key}: starts and ends at one station. Name two.")
-            spans.append((min(ends), max(ends)))
-        if period is None or period.itineraries is None:
-            return tuple(spans) or ((0, len(line) - 1),)
-        names = [itinerary.name for itinerary in self._settings.itinerary]
-        for name in set(period.itineraries) - set(names):
-            raise InputError(
-                f"service.period: no itinerary is named '{name}'. {suggest(name, names)}"
-            )
-        return tuple(spans[names.index(name)] for name in period.itineraries)
-
-    def _lay(self, scheme: Scheme, spans: tuple[Span, ...], flow: float) -> Mode:
-        if (scheme.name, spans) not in self._laid:
-            cycles = [self._interleave(scheme, spans, way) for way in WAYS]
-            courses, through = zip(*cycles, strict=True)
-            wait_s = sum(course.wagons for course in courses[UP]) * HOUR_S / flow / 2
-            routes = self._routes(scheme.name, courses, wait_s)
-            self._laid[scheme.name, spans] = Mode(0, scheme.name, flow, courses, through, routes)
-        return self._laid[scheme.name, spans]
-
-    def _interleave(
-        self, scheme: Scheme, spans: tuple[Span, ...], direction: int
-    ) -> tuple[list[Course], list[Course]]:
-        order = self.scenario.line.order(direction)
-        whole = (0, len(order) - 1)
-        cycles = {
-            (low, high): self._surveyor.courses(scheme, [s for s in order if low <= s <= high])
-            for low, high in dict.fromkeys((whole, *spans))
-        }
-        turns = [
-            (turn, span) for turn in range(math.lcm(*map(len, cycles.values()))) for span in spans
-        ]
-        return (
-            [cycles[span][turn % len(cycles[span])] for turn, span in turns],
-            [cycles[whole][turn % len(cycles[whole])] for turn, _ in turns],
-        )
-
-    def _routes(self, name: str, courses: Sequence[Sequence[Course]], wait_s: float) -> Routes:
-        line, first = self.scenario.line, courses[UP][0] if courses[UP] else courses[DOWN][0]
-        dwell_s = self.planner.dwell_s(first, min(1, len(line) - 2), self.planner.start_s)
-        routes = Routes(len(line), [*courses[UP], *courses[DOWN]], wait_s, dwell_s)
-        trips = self.scenario.demand.matrix(len(line))
-
-        def pairs(found: Sequence[Span]) -> str:
-            return listed((f"{line.names[a]} to {line.names[b]}" for a, b in found), 3)
-
-        if stranded := [pair for pair in routes.unreachable if trips[pair]]:
-            raise InputError(
-                f"scheme '{name}' has no way from {pairs(stranded)}. Add calls or itineraries, so "
-                "that every station is served."
-            )
-        if routes.changes:
-            share = sum(trips[pair] for pair in routes.changes) / (trips.sum() or 1)
-            self.warnings.append(
-                f"{name} has no direct vehicle for {len(routes.changes):,} pairs of stations "
-                f"({pairs(list(routes.changes))}), so {share:.0%} of the passengers change."
-            )
-        return routes
-
-    def _published(self, scheme: Published) -> PublishedTimetable:
-        wagons, surveyor = self._settings.consist_wagons, self._surveyor
-        laid = {
-            stations: surveyor.course(scheme.name, Pattern(range(len(stations)), wagons), stations)
-            for stations in dict.fromkeys(trip.stations for trip in scheme.trips)
-        }
-        courses = [[course for course in laid.values() if course.direction == way] for way in WAYS]
-        through = [surveyor.courses(AllStop(), self.scenario.line.order(way)) for way in WAYS]
-        departures_s = [trip.departures_s[0] for trip in scheme.trips]
-        gap_s = 2 * max(max(departures_s) - min(departures_s), HOUR_S) / len(departures_s)
-        routes = self._routes(scheme.name, courses, gap_s / 2)
-        mode = Mode(-math.inf, scheme.name, wagons * HOUR_S / gap_s, courses, through, routes)
-        return PublishedTimetable(
-            [mode], self.planner, [(laid[t.stations], t) for t in scheme.trips]
-        )
 
     def _check_size(self) -> None:
         cure = "Lower the flow, or shorten the line or the run."

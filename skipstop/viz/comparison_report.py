@@ -13,7 +13,7 @@ from skipstop.experiments.verdict import direction_of, headline, verdicts
 from skipstop.scenario import Scenario
 from skipstop.scenario.export import to_toml
 from skipstop.scenario.line import DIRECTIONS
-from skipstop.viz import charts, style
+from skipstop.viz import charts, diagrams, style
 from skipstop.viz.document import Cell, Chart, Document, Grid, Section
 
 _TRACED_S = 900
@@ -166,17 +166,17 @@ def _time_distance(comparison: Comparison) -> Section:
     first_s = scenario.demand.busiest_s(settings.start, settings.end)
     if settings.hours <= 1:
         first_s = max((settings.start + settings.end - _TRACED_S) // 2, settings.start)
-    diagrams = []
+    drawn = []
     for name, scheme in zip(comparison.names, comparison.schemes, strict=True):
         span = (first_s, first_s + _TRACED_S)
         moves = trace(scenario, scheme, comparison.seed, span, _TRACE_EVERY_S)
-        figure = charts.paths(moves, scenario.line, "up", span, colours[name])
-        diagrams.append(Chart(figure, name, half=max(map(len, scenario.stations)) <= 20))
+        figure = diagrams.paths(moves, scenario.line, "up", span, colours[name])
+        drawn.append(Chart(figure, name, half=max(map(len, scenario.stations)) <= 20))
     text = (
         "Each line is a vehicle in the first replication: flat where it stands, steep where it "
         "runs."
     )
-    return Section("Time and distance", [text], charts=diagrams)
+    return Section("Time and distance", [text], charts=drawn)
 
 
 def _command(comparison: Comparison) -> str:

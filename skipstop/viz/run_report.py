@@ -11,7 +11,7 @@ from skipstop.experiments.tracing import trace
 from skipstop.results import Result
 from skipstop.scenario.clock import format_clock
 from skipstop.scenario.line import DIRECTIONS
-from skipstop.viz import charts, style
+from skipstop.viz import diagrams, style
 from skipstop.viz.comparison_report import assumptions
 from skipstop.viz.document import Chart, Document, Grid, Section
 from skipstop.viz.style import styled
@@ -135,7 +135,7 @@ def _timetable(result: Result, calls: pd.DataFrame) -> go.Figure:
         figure.add_scatter(
             name=name, x=x, y=y, mode="lines", line=look | {"width": 1.3}, hoverinfo="skip"
         )
-    return charts.along_line(figure, line, "up", (first_s, first_s + _SHOWN_S), 520)
+    return diagrams.along_line(figure, line, "up", (first_s, first_s + _SHOWN_S), 520)
 
 
 def _by_station(table: pd.DataFrame, names: list[str], column: str, title: str) -> go.Figure:
@@ -193,6 +193,8 @@ def _speeds(result: Result, trip: int | None) -> list[Section]:
     )
     return [
         Section(
-            "Speed and distance", [said], charts=[Chart(charts.speed_distance(result, trip, moves))]
+            "Speed and distance",
+            [said],
+            charts=[Chart(diagrams.speed_distance(result, trip, moves))],
         )
     ]

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pandas as pd
 import pytest
@@ -124,3 +126,13 @@ def test_a_missing_or_broken_scenario_is_refused(cli, tmp_path):
     assert "dobrev" in cli("run", "dobrve").err
     broken = cli("run", write(tmp_path / "broken.toml", "name = \n"))
     assert broken.code == 2 and "line 1" in broken.err
+
+
+@pytest.mark.parametrize(
+    "words", ["--help", "compare dobrev --set wagon.size=3", "run dobrev --scheme x"]
+)
+def test_help_and_errors_do_not_wait_for_the_engine(words):
+    command = [sys.executable, "-X", "importtime", "-m", "skipstop", *words.split()]
+    log = subprocess.run(command, capture_output=True, text=True, check=False).stderr
+    imported = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "typer" in imported and not imported & {"mesa", "numba", "pandas", "scipy", "solara"}

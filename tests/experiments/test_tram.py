@@ -11,7 +11,8 @@ from support import scenario, trips_file, write
 import skipstop
 from skipstop.experiments import papers
 from skipstop.experiments.tram import laws, queues
-from skipstop.experiments.tram.network import Crossing, Network
+from skipstop.experiments.tram.limiters import Crossing
+from skipstop.experiments.tram.network import Network
 from skipstop.experiments.tram.study import Study
 from skipstop.scenario.checking import check
 

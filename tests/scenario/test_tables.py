@@ -19,6 +19,7 @@ from skipstop.scenario import Scenario, limits
 from skipstop.scenario.export import to_toml
 from skipstop.scenario.files import Files
 from skipstop.scenario.scenario import from_bytes
+from skipstop.scenario.tables import sheet
 from skipstop.schedules.service import Service
 
 NAMES = ["Służew", "Świętokrzyska", "Plac Wilsona, Żoliborz", "Młociny"]
@@ -87,9 +88,15 @@ def read(files, **demand):
     return Scenario(written, "test", Files(None, files))
 
 
-@settings(max_examples=150)
+@pytest.fixture(params=[0, sheet.LARGE_BYTES], ids=["as large", "as small"])
+def either_size(request, monkeypatch):
+    """Large files take a quicker way, which must read the same."""
+    monkeypatch.setattr(sheet, "LARGE_BYTES", request.param)
+
+
+@settings(max_examples=120)
 @given(forms, forms)
-def test_a_table_reads_the_same_in_any_form(stations_form, trips_form):
+def test_a_table_reads_the_same_in_any_form(either_size, stations_form, trips_form):
     stations = [
         [name, float(at) if at % 1 else at] for name, at in zip(NAMES, POSITIONS, strict=True)
     ]
@@ -139,7 +146,7 @@ def test_an_ambiguous_number_is_refused_until_settled():
         ("", "is empty"),
     ],
 )
-def test_a_doubtful_table_is_refused_with_its_place(text, words):
+def test_a_doubtful_table_is_refused_with_its_place(either_size, text, words):
     with pytest.raises(skipstop.InputError, match=words):
         read({"s": LINE, "d": text.encode()})
 
@@ -179,7 +186,7 @@ def damaged(data, rng):
     return bytes(data)
 
 
-def test_damaged_files_give_a_result_or_a_clear_error():
+def test_damaged_files_give_a_result_or_a_clear_error(either_size):
     plain = {"gaps": False, "title": [], "case": str}
     rows = [["A", "B", 3, datetime.time(8)], ["C", "A", 2, datetime.time(9)]]
     toml = (
@@ -203,7 +210,7 @@ def test_damaged_files_give_a_result_or_a_clear_error():
     cases = [(good, name) for name in good] + [(good | {"d": data}, "d") for data in others]
     cases.append((good | matrix | {"d": b",A,B,C,Total\nA,0,1,2,3\nB,1,0,2,3\nC,4,4,0,8\n"}, "d"))
     rng, outcomes = random.Random(1), set()
-    for files, name in cases * 120:
+    for files, name in cases * 80:
         broken = files | {name: damaged(files[name], rng)}
         try:
             Service(from_bytes(broken["toml"], "test", Files(None, broken)), "t")

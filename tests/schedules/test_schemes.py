@@ -1,11 +1,16 @@
+import json
+
 import invariants
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import SMALL, scenario, trips_file
+from support import SMALL, scenario, trips_file, write
 
 import skipstop
+from skipstop.scenario.export import to_toml
+from skipstop.viz.dashboard import frames
+from skipstop.viz.dashboard.race import Race
 
 SEVEN = 7 * 3600
 
@@ -163,3 +168,32 @@ def test_random_patterns_and_switches_keep_the_invariants(changes, data):
     )
     invariants.check(result)
     invariants.check_berths(result)
+
+
+def test_every_kind_works_in_the_report_and_on_the_stage(cli, tmp_path):
+    times = write(tmp_path / "times.csv", "trip,station,departure\n1,S1,7:16\n1,S3,7:20\n1,S6,7:26")
+    trips = trips_file(tmp_path, [("S1", "S6", 9, 7), ("S3", "S6", 9, "07:03")])
+    tables = {
+        "gaps": {"kind": "cycle", "hops": [2], "hubs": ["S3"]},
+        "express": {"kind": "explicit", "patterns": ["all", ["S1", "S6"]]},
+        "day": {"kind": "switch", "busy": "ab", "peaks": [["07:03", "07:09"]]},
+        "file": {"kind": "timetable", "file": str(times)},
+    }
+    line = scenario(SMALL, trips, {"schemes": tables, "service.schemes": ["ab", *tables]})
+    done = cli(
+        "compare",
+        write(tmp_path / "line.toml", to_toml(line)),
+        "--replications",
+        2,
+        "--out",
+        tmp_path / "out",
+    )
+    assert done.code == 0 and "Each scheme at its own flow" in done.out
+    assert (skipstop.capacity(line).wagons_per_hour > 100).all()
+    for pair in (("gaps", "express"), ("day", "file")):
+        race = Race(line, pair, 1)
+        while race.running:
+            race.advance(120)
+            assert json.dumps(frames.frame(race, 2, 0, 0), allow_nan=False)
+        shown = {row["metric"]: row["values"] for row in frames.figures(race)["rows"]}
+        assert shown["delivered"] == [str(skipstop.run(line).summary["passengers"])] * 2

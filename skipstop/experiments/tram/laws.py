@@ -7,15 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from skipstop.experiments.tram.network import (
-    Crossing,
-    Lights,
-    Network,
-    SingleTrack,
-    Stop,
-    Street,
-    TramSection,
-)
+from skipstop.experiments.tram.limiters import Crossing, Lights, SingleTrack, Stop, Street
+from skipstop.experiments.tram.network import Network, TramSection
 from skipstop.schedules.dwell import tram_stop_law
 
 BATCHES, CHAINS, TRAMS = 8, 100, 40

@@ -10,7 +10,7 @@ import numpy as np
 
 from skipstop.experiments.tram import laws
 from skipstop.experiments.tram.laws import BATCHES, SHAPE, TRAMS, Chance, Stock
-from skipstop.experiments.tram.network import Crossing, Junction, Lights, SingleTrack
+from skipstop.experiments.tram.limiters import Crossing, Junction, Lights, SingleTrack
 
 Waits = Callable[[np.ndarray], np.ndarray]  # from an interval for each batch to each tram's wait
 

@@ -15,16 +15,15 @@ from skipstop.errors import InputError, suggest
 from skipstop.experiments.intervals import interval
 from skipstop.experiments.tram import laws, queues
 from skipstop.experiments.tram.laws import BATCHES, Chance, Stock
-from skipstop.experiments.tram.network import (
+from skipstop.experiments.tram.limiters import (
     AnyLimiter,
     Crossing,
     Junction,
     Lights,
-    Network,
     SingleTrack,
     Stop,
-    TramSection,
 )
+from skipstop.experiments.tram.network import Network, TramSection
 from skipstop.experiments.tram.queues import Waits
 
 UNDISTURBED = 0.95

@@ -1,27 +1,33 @@
 """A file as rows of text cells, whatever its format."""
 
 import csv
-import datetime
 import io
 import re
 import zipfile
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 from warnings import catch_warnings
 
 from skipstop.errors import InputError, listed, suggest
 from skipstop.scenario import limits
-from skipstop.scenario.clock import format_clock
 from skipstop.scenario.decoding import decode
 from skipstop.scenario.names import fold, shield
 from skipstop.scenario.settings import FileOptions
+from skipstop.scenario.tables.columnar import (
+    Coded,
+    cell_text,
+    parquet_columns,
+    parquet_rows,
+    text_columns,
+)
 
 Row = Sequence[str]
 HEAD_ROWS = 200
+LARGE_BYTES = 2**21  # below this, loading Arrow takes longer than it saves
 
 
 @dataclass
@@ -33,6 +39,8 @@ class Sheet:
     rows: Callable[[], Iterator[Row]]
     delimiter: str = ""
     decimal: str | None = None
+    # From the header's index and some places in it to those columns, if they can be read at once.
+    columns: Callable[[int, Sequence[int]], list[Coded] | None] = lambda header_at, places: None
 
     @cached_property
     def head(self) -> list[Row]:
@@ -55,7 +63,8 @@ def open_sheet(
 ) -> Sheet:
     """Recognise the format from the content, not from the name."""
     if data.startswith(b"PAR1"):
-        return Sheet(name, section, lambda: _parquet_rows(data, name), decimal=options.decimal)
+        whole = partial(parquet_columns, data, name)
+        return Sheet(name, section, partial(parquet_rows, data, name), "", options.decimal, whole)
     if data.startswith(b"PK\x03\x04"):
         return _workbook_sheet(data, name, section, options)
     if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
@@ -75,7 +84,13 @@ def open_sheet(
                 f"{name}, line {reader.line_num}: {error}. Look for a quote that is not closed."
             ) from None
 
-    return Sheet(name, section, rows, delimiter, options.decimal)
+    def columns(header_at: int, places: Sequence[int]) -> list[Coded] | None:
+        if len(text) < LARGE_BYTES:
+            return None
+        return text_columns(text, delimiter, len(sheet.head[header_at]), header_at, places)
+
+    sheet = Sheet(name, section, rows, delimiter, options.decimal, columns)
+    return sheet
 
 
 def _delimiter(sample: str) -> str:
@@ -124,7 +139,7 @@ def _workbook_sheet(data: bytes, name: str, section: str, options: FileOptions) 
     def rows() -> Iterator[Row]:
         try:
             for values in pages[title].values:
-                yield [_text(value) for value in values]
+                yield [cell_text(value) for value in values]
         except Exception as error:
             raise unreadable(error) from None
 
@@ -145,52 +160,8 @@ def _choose_sheet(titles: list[str], wanted: str | None, name: str, section: str
     raise InputError(f"{section}.sheet: {name} has no sheet '{wanted}'. {suggest(wanted, titles)}")
 
 
-def _parquet_rows(data: bytes, name: str) -> Iterator[Row]:
-    import pyarrow as pa
-    import pyarrow.parquet as pq
-
-    try:
-        file = pq.ParquetFile(io.BytesIO(data))
-        meta = file.metadata
-        limits.at_most(meta.num_rows, limits.ROWS, f"{name}: rows", "Keep one day.")
-        unpacked = sum(meta.row_group(i).total_byte_size for i in range(meta.num_row_groups))
-        limits.at_most(unpacked, limits.UNPACKED_BYTES, f"{name}: bytes unpacked", "Trim it.")
-        yield file.schema_arrow.names
-        for batch in file.iter_batches():
-            yield from zip(*map(_parquet_cells, batch.columns), strict=True)
-    except InputError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
-        raise InputError(f"{name}: is not a readable Parquet file ({error}).") from None
-
-
-def _parquet_cells(values: Any) -> list[str]:
-    import pyarrow as pa
-
-    if pa.types.is_nested(values.type):
-        return [""] * len(values)
-    encoded = values if pa.types.is_dictionary(values.type) else values.dictionary_encode()
-    texts = [*map(_text, encoded.dictionary.to_pylist()), ""]
-    codes = encoded.indices.cast(pa.int64()).fill_null(-1).to_numpy().tolist()
-    return [texts[code] for code in codes]
-
-
-def _text(value: object) -> str:
-    """A typed cell as text that reads back one way only."""
-    if value is None or value != value:
-        return ""
-    if isinstance(value, float):
-        text = repr(value).removesuffix(".0")
-        return f"{text}0" if text[-4:-3] == "." else text  # 1.234 could pass for 1234
-    if isinstance(value, datetime.timedelta):
-        return format_clock(value.total_seconds())
-    if isinstance(value, datetime.datetime):
-        return value.replace(tzinfo=None).isoformat(" ")
-    return str(value)
-
-
 def sheet_of(records: Sequence[dict[str, Any]], name: str, section: str) -> Sheet:
     """Rows that are written in the scenario itself."""
     header = list(dict.fromkeys(key for record in records for key in record))
-    rows = [header, *([shield(_text(record.get(key))) for key in header] for record in records)]
+    rows = [header, *([shield(cell_text(record.get(key))) for key in header] for record in records)]
     return Sheet(name, section, lambda: iter(rows), decimal=".")

@@ -13,6 +13,7 @@ from skipstop.errors import InputError, listed
 from skipstop.scenario import limits
 from skipstop.scenario.names import fold
 from skipstop.scenario.tables.column import Column
+from skipstop.scenario.tables.columnar import Coded
 from skipstop.scenario.tables.sheet import Row, Sheet
 
 _CHUNK_ROWS = 20_000
@@ -46,6 +47,33 @@ class Table:
 
     def read(self) -> dict[str, Column]:
         """The columns by field. Empty rows and repeats of the header are passed over."""
+        coded, row_numbers = self._at_once() or self._row_by_row()
+        return {
+            field: Column(
+                self.sheet,
+                self.header[place].strip(),
+                [cell.strip() for cell in cells],
+                codes,
+                row_numbers,
+            )
+            for (field, place), (cells, codes) in zip(self.places.items(), coded, strict=True)
+        }
+
+    def _at_once(self) -> tuple[list[Coded], np.ndarray] | None:
+        """The quick way, for a table that has no row to pass over."""
+        places = list(self.places.values())
+        coded = self.sheet.columns(self.header_at, places)
+        if coded is None:
+            return None
+        firsts = {cell.strip()[:1] for cell in coded[0][0]}
+        quoted = any(cell.startswith(" ") and '"' in cell for cells, _ in coded for cell in cells)
+        if firsts & {"", "#"} or quoted or self.header[places[0]] in coded[0][0]:
+            return None
+        rows = len(coded[0][1])
+        limits.at_most(rows, limits.ROWS, f"{self.sheet.name}: rows", "Keep one day.")
+        return coded, np.arange(rows, dtype=np.int32) + self.header_at + 2
+
+    def _row_by_row(self) -> tuple[list[Coded], np.ndarray]:
         distinct = {field: defaultdict[str, int](count().__next__) for field in self.places}
         codes: dict[str, list[np.ndarray]] = {field: [np.empty(0, np.int32)] for field in distinct}
         numbers = [np.empty(0, np.int32)]
@@ -64,17 +92,8 @@ class Table:
         finally:
             if collecting:
                 gc.enable()
-        row_numbers = np.concatenate(numbers)
-        return {
-            field: Column(
-                self.sheet,
-                self.header[place].strip(),
-                [cell.strip() for cell in distinct[field]],
-                np.concatenate(codes[field]),
-                row_numbers,
-            )
-            for field, place in self.places.items()
-        }
+        columns = [(list(distinct[field]), np.concatenate(codes[field])) for field in self.places]
+        return columns, np.concatenate(numbers)
 
     def _body(self, chunk: list[Row], first: int) -> tuple[Sequence[int], list[Row]]:
         """The rows that hold data, padded to the header's width, and their numbers."""

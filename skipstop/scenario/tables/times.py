@@ -57,7 +57,7 @@ def _parse(cell: str) -> tuple[float, float, str] | None:
         if moment > limits.DURATION_H * HOUR_S:
             return None
         return moment, 0 if re.search(r"\d[:h]\d", cell) else HOUR_S, ""
-    if ends := _RANGE.fullmatch(cell):
+    if not cell[:4].isdigit() and (ends := _RANGE.fullmatch(cell)):  # a year starts no range
         first, last = _parse(ends[1]), _parse(ends[2])
         if first and last and not first[2] and not last[2]:
             # 8:00-8:59 and 8:00:00-8:59:59 both mean the whole hour.

@@ -8,7 +8,7 @@ from plotly.io.json import to_json_plotly
 
 from skipstop.experiments.metrics import METRICS
 from skipstop.scenario.line import DIRECTIONS
-from skipstop.viz import charts, style
+from skipstop.viz import diagrams, style
 from skipstop.viz.dashboard.frames import LANE_COLOURS
 from skipstop.viz.dashboard.race import TRACED_S, Race
 
@@ -33,7 +33,7 @@ class LiveCharts:
         span, figures = (last_s - TRACED_S, last_s), []
         for index, lane in enumerate(race.lanes):
             figure = self._diagram(index, direction)
-            x, y = charts.path_points(lane.recorder.table(), DIRECTIONS[direction], span)
+            x, y = diagrams.path_points(lane.recorder.table(), DIRECTIONS[direction], span)
             figure["data"][0].update(x=x, y=y)
             figure["layout"]["xaxis"].update(style.clock_axis(*span))
             figures.append(figure)
@@ -58,7 +58,9 @@ class LiveCharts:
     def _blank_diagram(self, index: int, direction: int) -> Any:
         lane, line = self._race.lanes[index], self._race.scenario.line
         moves = lane.recorder.table()
-        figure = charts.paths(moves, line, DIRECTIONS[direction], (0, 1), LANE_COLOURS[index], 340)
+        figure = diagrams.paths(
+            moves, line, DIRECTIONS[direction], (0, 1), LANE_COLOURS[index], 340
+        )
         title = {"text": style.text(lane.scheme), "font_size": 13, "x": 0.01}
         return figure.update_layout(title=title).to_dict()
 
