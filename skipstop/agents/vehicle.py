@@ -23,6 +23,10 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
 
     trip: Trip
     index: int
+    station: int
+    platform: Platform
+    sub_platform: str
+    at_last_call: bool
     row: int
 
     def __init__(self, model: mesa.Model, world: World, number: int, wagons: int) -> None:
@@ -38,28 +42,13 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self._timed_for = 0
 
     @property
-    def station(self) -> int:
-        return self.trip.course.stations[self.index]
-
-    @property
-    def platform(self) -> Platform:
-        return self.world.platforms[self.trip.course.direction][self.station]
-
-    @property
-    def sub_platform(self) -> str:
-        return self.trip.course.sub_platforms[self.index]
-
-    @property
     def in_siding(self) -> bool:
         return self in self.world.in_sidings
 
-    @property
-    def at_last_call(self) -> bool:
-        return self.index == len(self.trip.course.stations) - 1
-
     def begin(self, trip: Trip) -> None:
         """Take on a trip, and join the running line when it is clear."""
-        self.trip, self.index = trip, 0
+        self.trip = trip
+        self._aim_at(0)
         trip.number = self.world.logbook.trips = self.world.logbook.trips + 1
         self._ask_to_enter()
 
@@ -147,6 +136,12 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     def leave_line(self) -> None:
         self.world.track.remove(self.row)
         del self.world.on_track[self.row]
+
+    def _aim_at(self, index: int) -> None:
+        course = self.trip.course
+        self.index, self.at_last_call = index, index == len(course.stations) - 1
+        self.station, self.sub_platform = course.stations[index], course.sub_platforms[index]
+        self.platform = self.world.platforms[course.direction][self.station]
 
     def _ask_to_enter(self) -> None:
         world, course = self.world, self.trip.course
@@ -256,7 +251,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self.world.look_ahead(platform, self.trip.course.direction, now_s)
 
     def _head_on(self, pace: float) -> None:
-        self.index += 1
+        self._aim_at(self.index + 1)
         course, asks = self.trip.course, not self.at_last_call
         self.world.track.send(
             self.row,

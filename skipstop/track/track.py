@@ -3,6 +3,7 @@
 import math
 from bisect import bisect_right
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -114,25 +115,25 @@ class Track:
 
         An `undecided` vehicle reports when it would have to start braking.
         """
-        vehicle, wagon = self.fleet[row], self._wagon
-        starts, braking, rates = self._braking[vehicle["direction"]]
+        field, wagon = self._fields, self._wagon
+        starts, braking, rates = self._braking[field["direction"][row]]
         at = bisect_right(starts, stop_m) - 1
-        vehicle["stop_braking"] = braking[at] + rates[at] * (stop_m - starts[at])
-        vehicle["stop_m"], vehicle["dock_from_m"] = stop_m, stop_m - leeway_m
-        tare_kg, people_kg = vehicle["wagons"] * wagon.mass_t * 1000, load * wagon.passenger_kg
-        vehicle["mass_kg"] = tare_kg + people_kg
-        vehicle["inertia_kg"] = tare_kg * wagon.rotary_allowance + people_kg
-        vehicle["pace"], vehicle["undecided"], vehicle["docked"] = pace, undecided, False
+        field["stop_braking"][row] = braking[at] + rates[at] * (stop_m - starts[at])
+        field["stop_m"][row], field["dock_from_m"][row] = stop_m, stop_m - leeway_m
+        tare_kg, people_kg = field["wagons"][row] * wagon.mass_t * 1000, load * wagon.passenger_kg
+        field["mass_kg"][row] = tare_kg + people_kg
+        field["inertia_kg"][row] = tare_kg * wagon.rotary_allowance + people_kg
+        field["pace"][row], field["undecided"][row], field["docked"][row] = pace, undecided, False
 
     def tunnel_stops(self, row: int) -> int:
         """How often the vehicle has stood away from a platform since this was last asked."""
-        count: int = self._tunnel_stops.item(row)
-        self._tunnel_stops[row] = 0
-        return count
+        counts = self._fields["tunnel_stops"]
+        count, counts[row] = counts[row], 0
+        return int(count)
 
     def commit(self, row: int) -> None:
         """An undecided vehicle will make the call."""
-        self.fleet[row]["undecided"] = False
+        self._fields["undecided"][row] = False
 
     def immobilise(self, row: int, broken: bool) -> None:
         """Brake to a stand and stay there, or go on again."""
@@ -173,7 +174,9 @@ class Track:
     def _grow(self) -> None:
         had, more = len(self.fleet), max(len(self.fleet), 16)
         self.fleet = np.concatenate([self.fleet, np.zeros(more, records.VEHICLE)])
-        self._tunnel_stops = self.fleet["tunnel_stops"]
+        # For what is set at every call: a memory view is indexed far quicker than a record.
+        names = records.VEHICLE.names or ()
+        self._fields: dict[str, Any] = {name: self.fleet[name].data for name in names}
         self._order = np.pad(self._order, ((0, 0), (0, more)))
         self._events = np.zeros(2 * (had + more), records.EVENT)
         self._free += reversed(range(had, had + more))
