@@ -30,6 +30,7 @@ def main(folder: Path) -> None:
     for name, caption in PANELS.items():
         sweep = Sweep.read(folder / name)
         rows = sweep.summary[sweep.summary["metric"] == sweep.experiment.measures[0]]
+        rows = rows.sort_values("scheme", kind="stable")  # so that each keeps its colour
         figure = curves(rows, next(iter(sweep.experiment.vary)), numeric=True, relative=True)
         panels.append(Chart(figure.update_layout(height=270), caption, half=True))
     with sync_playwright() as playwright:

@@ -43,9 +43,11 @@ def sweep(
 
     from skipstop.cli import terminal
     from skipstop.experiments.break_even import break_evens
+    from skipstop.experiments.metrics import MEASURES
     from skipstop.experiments.sweep import run_sweep
     from skipstop.output import to_json
     from skipstop.sweeping import write_report
+    from skipstop.viz.sweep_report import means_grid
 
     chosen, measures = options.names(schemes), options.names(measure) or []
     try:
@@ -63,7 +65,10 @@ def sweep(
         terminal.say(f"{report.title}\n{report.about}\n")
         terminal.say(report.headline, "bold")
         for name in done.experiment.measures:
-            terminal.say("\n".join(["", *break_evens(done, name)]))
+            terminal.say(f"\n{MEASURES[name].label}", "bold")
+            if grid_of_means := means_grid(done, name):
+                terminal.show_grid(grid_of_means)
+            terminal.say("\n".join(break_evens(done, name)))
     terminal.warn(done.warnings)
     terminal.point_to(out / "report.html", aside=as_json)
     if len(done.failures):

@@ -84,12 +84,10 @@ def break_evens(sweep: Sweep, measure: str) -> list[str]:
     ]
     sentences = []
     for (scheme, *values), curve in rows.groupby(["scheme", *others], sort=False):
-        where = "".join(
-            f"with {other} = {value}, " for other, value in zip(others, values, strict=True)
-        )
+        where = "".join(f"{other} = {value}: " for other, value in zip(others, values, strict=True))
         numeric = is_numeric(experiment.vary[key])
         said = _along(curve.sort_values(key) if numeric else curve, key, measure, base, numeric)
-        sentences.append(f"{MEASURES[measure].label}: {where}{scheme} {said}.")
+        sentences.append(f"{where}{scheme} {said}.")
     return sentences
 
 

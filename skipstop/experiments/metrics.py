@@ -53,7 +53,7 @@ CAPACITY = "capacity_wagons_per_hour"
 MEASURES = METRICS | {CAPACITY: Metric("Tube capacity", "wagons/h", 1)}
 HEADLINE = (
     *("mean_journey_s", "mean_wait_s", "mean_ride_s", "p95_wait_s", "left_behind"),
-    *("net_kwh", "net_kwh_per_wagon_km", "wagons_per_hour", "headway_cv", "fleet"),
+    *("net_kwh", "net_kwh_per_wagon_km", "wagons_per_hour", "fleet"),
 )
 _SHORT_NAMES = {
     "journey": "mean_journey_s",

@@ -33,7 +33,8 @@ def search_report(search: Search, seed: int) -> Document:
             Section("Time against energy", [trade], charts=[Chart(trade_off(search))]),
             assumptions(
                 search.winning_scenario,
-                f"skipstop optimize scenario.toml --objective {search.objective} --seed {seed} "
+                f"skipstop optimize scenario.toml --objective {search.objective} --budget "
+                f"{search.budget} --seed {seed} "
                 "--out DIR",
             ),
         ],

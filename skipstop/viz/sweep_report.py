@@ -16,14 +16,14 @@ from skipstop.viz.document import Chart, Document, Grid, Section
 from skipstop.viz.style import styled, text
 
 _MOST_SENTENCES, _MOST_MAPS, _MOST_FAILURES = 16, 8, 50
-_MOST_LABELLED_CELLS = 120
+_MOST_LABELLED_CELLS, _MOST_ROWS = 120, 24
 
 
 def sweep_report(sweep: Sweep) -> Document:
     experiment = sweep.experiment
     findings = {}
     for measure in experiment.measures if len(experiment.schemes) > 1 else ():
-        said = [sentence.partition(": ")[2] for sentence in break_evens(sweep, measure)]
+        said = break_evens(sweep, measure)
         more = [f"{len(said) - _MOST_SENTENCES} more can be read from summary.csv."] * (
             len(said) > _MOST_SENTENCES
         )
@@ -55,6 +55,15 @@ def sweep_report(sweep: Sweep) -> Document:
     )
 
 
+def means_grid(sweep: Sweep, measure: str) -> Grid | None:
+    """Each scheme's mean at each point, if they are few enough to read."""
+    keys, schemes, kind = list(sweep.experiment.vary), sweep.experiment.schemes, MEASURES[measure]
+    rows = sweep.summary[sweep.summary["metric"] == measure]
+    points = [rows.iloc[i : i + len(schemes)] for i in range(0, len(rows), len(schemes))]
+    cells = [[*(str(p[key].iloc[0]) for key in keys), *map(kind.amount, p["mean"])] for p in points]
+    return Grid([*keys, *schemes], cells, range(len(keys))) if len(cells) <= _MOST_ROWS else None
+
+
 def _headline(sweep: Sweep) -> str:
     measure = sweep.experiment.measures[0]
     winners = [winner(runs, measure) for _, runs in sweep.by_point()]
@@ -63,8 +72,12 @@ def _headline(sweep: Sweep) -> str:
         return f"{MEASURES[measure].label} against {' and '.join(sweep.experiment.vary)}"
     if wins.empty:
         return f"{MEASURES[measure].label}: no scheme is clearly best at any setting."
-    shares = ", ".join(f"{scheme} at {count}" for scheme, count in wins.items())
-    return f"{MEASURES[measure].label}: of {len(winners)} settings, the clear winner is {shares}."
+    (leader, most), *others = wins.items()
+    rest = "".join(f", {scheme} at {count}" for scheme, count in others)
+    return (
+        f"{MEASURES[measure].label}: {leader} is clearly best at {most} of {len(winners)} "
+        f"settings{rest}."
+    )
 
 
 def _measure_section(sweep: Sweep, measure: str) -> Section:

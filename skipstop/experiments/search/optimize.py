@@ -43,6 +43,7 @@ class Search:
     basis: str
     ranking: pd.DataFrame
     tried: pd.DataFrame
+    budget: int
     estimated: int
     replications: int
     warnings: list[str]
@@ -162,7 +163,9 @@ def optimize(
         for name in ranking["scheme"][~ranking["copes"]]
     ]
     shared = basis([Service(scenario, "all-stop")])
-    return Search(scenario, objective, shared, ranking, tried, estimated, replications, warnings)
+    return Search(
+        scenario, objective, shared, ranking, tried, budget, estimated, replications, warnings
+    )
 
 
 def _race(
