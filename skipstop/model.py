@@ -97,8 +97,10 @@ class MetroModel(LazyModel):
         world, admit_until = self.world, self._entrance.admit_until
         track, calendar = world.track, world.calendar
         until_s = min(until_s, self._limit_s)
-        while self.running and track.clock_s < until_s:
-            for time_s, row, kind in track.advance(min(until_s, calendar.next_s)):
+        busy = False  # what has just happened may let a vehicle enter at this very moment
+        while self.running and (busy or track.clock_s < until_s):
+            events = track.advance(min(until_s, calendar.next_s))
+            for time_s, row, kind in events:
                 admit_until(time_s)
                 vehicle = world.on_track[row]
                 if kind == DOCKED:
@@ -108,11 +110,11 @@ class MetroModel(LazyModel):
                 elif kind == ENTERED:
                     vehicle.enter(time_s)
                 else:
-                    world.logbook.mid_line[vehicle.trip.course.direction].append(
-                        (time_s, vehicle.wagons)
-                    )
+                    passed = world.logbook.mid_line[vehicle.trip.course.direction]
+                    passed.append((time_s, vehicle.wagons))
             now_s = track.clock_s
             admit_until(now_s)
+            busy = bool(events) or calendar.next_s <= now_s
             while calendar.next_s <= now_s:
                 calendar.pop()(now_s)
             idle = not world.on_track and (world.cleared or calendar.next_s == math.inf)

@@ -84,7 +84,7 @@ def run(
         print(to_json(result.summary))
         return
     terminal.say(f"{scenario.name}: {result.scheme}, seed {seed}", "bold")
-    terminal.say(f"{signalling(scenario)}. {scenario.settings.notes}")
+    terminal.say(f"{signalling(scenario)}. {scenario.settings.provenance}")
     rows = ((m.label, m.number(result.summary[name]), m.unit) for name, m in METRICS.items())
     terminal.show_table(("", result.scheme, ""), rows, left=(0, 2))
 
@@ -180,7 +180,7 @@ def _show_comparison(comparison: "Comparison") -> None:
     terminal.say(f"{comparison.basis}.")
     terminal.say(
         f"{comparison.replications} replications, each with the same {scenario.demand.total:,.0f} "
-        f"passengers under every scheme; ± is a 95% interval.\n{scenario.settings.notes}".strip()
+        f"passengers under every scheme; ± is a 95% interval.\n{scenario.settings.provenance}".strip()
     )
     terminal.show_table(["", base, *(cell for name in others for cell in (name, "change"))], rows)
     terminal.say(headline(comparison), "bold")

@@ -176,7 +176,7 @@ def _check(
     experiment = store.Experiment(
         version=skipstop.__version__,
         name=scenario.name,
-        notes=scenario.settings.notes,
+        notes=scenario.settings.provenance,
         scenario=to_toml(scenario),
         fingerprint=digest.hexdigest(),
         vary=grid,

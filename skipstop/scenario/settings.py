@@ -261,6 +261,13 @@ class Settings(Section):
         return self
 
     @property
+    def provenance(self) -> str:
+        """The notes, and that the demand is made up wherever it is."""
+        if self.demand.file is not None or "synthetic" in self.notes.lower():
+            return self.notes
+        return f"{self.notes.rstrip('.')}; synthetic demand." if self.notes else "Synthetic demand."
+
+    @property
     def scheme_names(self) -> list[str]:
         return list(dict.fromkeys([*BUILT_IN_SCHEMES, *self.schemes]))
 

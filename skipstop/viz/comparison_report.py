@@ -64,7 +64,8 @@ def comparison_report(comparison: Comparison) -> Document:
     return Document(
         scenario.name,
         f"{comparison.basis}. {comparison.replications} replications, each with the same "
-        f"{scenario.demand.total:,.0f} passengers under every scheme. {scenario.settings.notes}",
+        f"{scenario.demand.total:,.0f} passengers under every scheme. "
+        f"{scenario.settings.provenance}",
         headline(comparison),
         sections,
         {f"{name} against {base}": said for name, said in verdicts(comparison).items()},

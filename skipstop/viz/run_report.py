@@ -96,7 +96,7 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
     return Document(
         scenario.name,
         f"One run of {result.scheme} with seed {result.seed}; {signalling(scenario)}. "
-        f"{scenario.settings.notes}",
+        f"{scenario.settings.provenance}",
         f"{summary['delivered']:,} people were carried, {summary['left_behind']:,} were left "
         f"behind at least once, and the mean delay was {delay_s}.",
         sections,

@@ -22,7 +22,7 @@ def search_report(search: Search, seed: int) -> Document:
         scenario.name,
         f"{search.basis}. {search.estimated:,} patterns were estimated and {len(search.tried):,} "
         f"simulated; the ranking is from {search.replications} fresh seeds. "
-        f"{scenario.settings.notes}",
+        f"{scenario.settings.provenance}",
         search.verdict,
         [
             Section(

@@ -71,7 +71,7 @@ def test_every_example_runs_and_labels_its_demand(name):
     start_h = example.settings.start // 3600
     summary = skipstop.run(example.set({"end": f"{start_h}:50"})).summary
     assert summary["delivered"] == summary["passengers"] > 0
-    assert "synthetic" in example.settings.notes
+    assert "synthetic" in example.settings.provenance
 
 
 @pytest.mark.parametrize(

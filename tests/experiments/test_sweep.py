@@ -5,6 +5,8 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import contextmanager
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -46,7 +48,19 @@ def command(tmp_path_factory):
 
 def start(words, out, *more):
     quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    return subprocess.Popen([*words, "--out", out, *more], **quiet)
+    # A shell's background job ignores Ctrl-C, and would hand that on.
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL) if os.name == "posix" else None
+    return subprocess.Popen([*words, "--out", out, *more], preexec_fn=heed, **quiet)  # noqa: PLW1509
+
+
+@contextmanager
+def caught_midway(sweep, out):
+    """Hold the sweep still after a few runs, and give its workers."""
+    process = psutil.Process(sweep.pid)
+    wait_for(lambda: stored(out) >= 4)
+    process.suspend()
+    yield [child for child in process.children() if "Loky" in " ".join(child.cmdline())]
+    process.resume()
 
 
 def stored(out):
@@ -65,10 +79,9 @@ def wait_for(condition, seconds=120):
 def test_two_processes_give_the_same_runs_though_one_is_killed(command, tmp_path):
     words, expected = command
     sweep = start(words, tmp_path, "--jobs", "2")
-    wait_for(lambda: stored(tmp_path) >= 4)
-    workers = [p for p in psutil.Process(sweep.pid).children() if "Loky" in " ".join(p.cmdline())]
-    assert len(workers) == 2
-    workers[0].kill()
+    with caught_midway(sweep, tmp_path) as workers:
+        assert len(workers) == 2
+        workers[0].kill()
     assert sweep.wait(120) == 0
     assert (tmp_path / "runs.csv").read_bytes() == expected
 
@@ -78,9 +91,8 @@ def test_two_processes_give_the_same_runs_though_one_is_killed(command, tmp_path
 def test_a_sweep_stopped_halfway_goes_on(command, tmp_path, how):
     words, expected = command
     sweep = start(words, tmp_path, "--jobs", "2")
-    wait_for(lambda: stored(tmp_path) >= 8)
-    workers = [p for p in psutil.Process(sweep.pid).children() if "Loky" in " ".join(p.cmdline())]
-    sweep.send_signal(getattr(signal, how))
+    with caught_midway(sweep, tmp_path) as workers:
+        sweep.send_signal(getattr(signal, how))
     assert sweep.wait(30) in (130, -9)
     wait_for(lambda: all(not p.is_running() or p.status() == "zombie" for p in workers), 20)
     assert stored(tmp_path) < RUNS and not (tmp_path / "runs.csv").exists()

@@ -34,7 +34,7 @@ _SCENARIO = """\
 {about}
 format = 1
 name = {name}
-notes = "Stations and service from GTFS; typical stock and signalling; synthetic demand."
+notes = "Stations and service from GTFS; typical stock and signalling."
 start = "{start}"             # the busiest hour
 end = "{end}"
 

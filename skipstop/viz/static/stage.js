@@ -208,7 +208,8 @@ class Stage {
         ? "(3:2) is on a hop of 3 stations, with 2 to go. Each colour starts one length of hop."
         : "The number on a vehicle is the people aboard.";
     });
-    ui.mapTitle.textContent = `The passenger's map at ${station} (${scenery.lanes[this.mapLane()].name}): where to wait for each station`;
+    const changes = frame.lanes[this.mapLane()].map.some((reach) => reach?.length === 0);
+    ui.mapTitle.textContent = `The passenger's map at ${station} (${scenery.lanes[this.mapLane()].name}): where to wait for each station${changes ? "; ⇄ needs a change" : ""}`;
     const stories = frame.lanes.map((lane) => lane.followed);
     ui.story.textContent = stories[0] ? [stories[0].who, ...stories.map((s, i) => `${scenery.lanes[i].name}: ${s.text}`)].join("\n") : "";
     this.pick(this.picked);
