@@ -180,8 +180,9 @@ def _show_comparison(comparison: "Comparison") -> None:
     terminal.say(f"{comparison.basis}.")
     terminal.say(
         f"{comparison.replications} replications, each with the same {scenario.demand.total:,.0f} "
-        f"passengers under every scheme; ± is a 95% interval.\n{scenario.settings.provenance}".strip()
+        f"passengers under every scheme; ± is a 95% interval."
     )
+    terminal.say(scenario.settings.provenance)
     terminal.show_table(["", base, *(cell for name in others for cell in (name, "change"))], rows)
     terminal.say(headline(comparison), "bold")
     for name, sentences in verdicts(comparison).items():
