@@ -8,11 +8,13 @@ import numpy as np
 import pandas as pd
 
 from skipstop.agents.world import World
+from skipstop.coping import short_of_demand, short_of_flow
 from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.demand import People
 from skipstop.scenario.line import DIRECTIONS
+from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.timetable import Timetable
-from skipstop.shortfalls import short_of_demand, short_of_flow
+from skipstop.shortfalls import Shortfall
 from skipstop.trajectories import Recorder
 
 
@@ -43,22 +45,27 @@ class Result:
         ]
         self._energy = world.track.energy(logbook.standby_wagon_s)
         self.summary = self._summarise(logbook.fleet)
+        self.summary["copes"] = not any(each.kind.overload for each in self.shortfalls)
+
+    @property
+    def frequency(self) -> Frequency:
+        """The service that was planned for this run."""
+        return self._timetable.frequency
 
     @cached_property
     def warnings(self) -> list[str]:
         """What a reader of the summary must know, such as a flow that was not reached."""
-        return [*self.scenario.warnings, *self._service.warnings, *self.shortfalls]
+        return [*self.scenario.warnings, *self._service.warnings, *map(str, self.shortfalls)]
 
     @cached_property
-    def shortfalls(self) -> list[str]:
+    def shortfalls(self) -> list[Shortfall]:
         """Judged once the run is over."""
         if self._under_way:
             return []
         passed = sum(wagons for way in self._mid_line for _, wagons in way)
-        most_misses = int(self._log["left_behind"].max(initial=0))
         return [
             *short_of_flow(self._service, self._timetable, self._calls, passed, self._until_s),
-            *short_of_demand(self._service, self.summary, most_misses),
+            *short_of_demand(self._service, self.summary),
         ]
 
     @cached_property

@@ -1,77 +1,77 @@
-"""Whether a run carried the flow that was asked of it, and its demand."""
+"""What a run failed to do, as facts. Their words are made last, and nothing reads them back."""
 
-from collections import defaultdict
-from collections.abc import Sequence
-from itertools import takewhile
-from typing import Any
-
-import numpy as np
-
-from skipstop.agents.logbook import Call
-from skipstop.scenario.clock import HOUR_S
-from skipstop.scenario.line import DOWN, UP
-from skipstop.schedules.service import Service
-from skipstop.schedules.timetable import Timetable, Trip
-from skipstop.track.layout import KMH, along
-
-# A scheme falls short of the flow, or of the demand, once it misses by more than this share.
-_FLOW_SHORTFALL = 0.02
-_LEFT_BEHIND_SHARE = 0.01
+from dataclasses import dataclass
+from enum import StrEnum
 
 
-def short_of_flow(
-    service: Service, timetable: Timetable, calls: Sequence[Call], passed: int, until_s: float
-) -> list[str]:
-    """Compare the wagons that `passed` mid-line with those that were planned to.
+class Kind(StrEnum):
+    """The comment beside each says what a shortfall's `amount` and `whole` count."""
 
-    Vehicles of the warm-up were empty. Later ones take longer by their own calls, which thins the
-    flow once without any queue, so that much is allowed for.
-    """
-    settings, positions = service.scenario.settings, service.scenario.line.position_m
-    mid_m, planned, slack = service.mid_line_m, 0, 0.0
-    longer_s: dict[Trip, float] = defaultdict(float)
-    for call in calls:
-        trip, course = call.trip, call.trip.course
-        if along(course.direction, positions[course.stations[call.index]] - mid_m) < 0:
-            usual_s = trip.departures_s[call.index] - trip.arrivals_s[call.index]
-            longer_s[trip] += call.needed_s - usual_s
-    for way in (UP, DOWN):
-        own_s = max((s for trip, s in longer_s.items() if trip.course.direction == way), default=0)
-        early_s, wagons, gap_s = 0.0, 0, float(HOUR_S)
-        for trip in takewhile(lambda t: t.announced_s < settings.end, timetable.trips(way)):
-            course = trip.course
-            places_m = [along(way, positions[station] - mid_m) for station in course.stations]
-            passing_s = float(np.interp(0, places_m, trip.arrivals_s))
-            if places_m[0] < 0 <= places_m[-1] and settings.start <= passing_s < until_s:
-                planned += course.wagons
-                wagons, gap_s = course.wagons, trip.mode.gap_s(course)
-                if course.on_request:  # its plan has every call in it
-                    nonstop_s = -places_m[0] / (settings.wagon.max_speed_kmh * KMH)
-                    early_s = passing_s - trip.departures_s[0] - nonstop_s
-        bunch = 1 + len(timetable.modes[0].courses[way]) // 4  # may fall just outside the count
-        slack += wagons * (bunch + (early_s + max(own_s, 0)) / gap_s)
-    if passed >= planned * (1 - _FLOW_SHORTFALL) - slack:
-        return []
-    hourly = HOUR_S / (until_s - settings.start) / 2
-    return [
-        f"{service.name} cannot carry the requested flow: {passed * hourly:,.0f} wagons an hour "
-        f"passed mid-line, of {planned * hourly:,.0f} planned. Its figures are for the lower flow."
-    ]
+    FLOW = "flow"  # wagons an hour that got through, of those planned
+    STRANDED = "stranded"  # passengers who never arrived, of all
+    QUEUE = "queue"  # seconds that a platform's growing queue came to cost
+    OVERFULL = "overfull"  # passengers left behind, of all: too many
+    CROWDED = "crowded"  # the same, but few enough for the scheme to cope
+    UNUSED = "unused"  # wagons that were never needed, of the fleet
+
+    @property
+    def overload(self) -> bool:
+        """Whether a scheme with this shortfall does not cope."""
+        return self not in (Kind.CROWDED, Kind.UNUSED)
 
 
-def short_of_demand(service: Service, summary: dict[str, Any], most_misses: int) -> list[str]:
-    everyone, left = summary["passengers"], summary["left_behind"]
-    if stranded := everyone - summary["delivered"]:
-        hours = service.scenario.settings.service.clear_within_h
-        when = "after its last trip" if service.published else f"{hours:g} h after the end"
-        return [
-            f"{service.name} cannot carry the demand: {stranded:,} of {everyone:,} passengers had "
-            f"not arrived {when}, so no mean time is given."
-        ]
-    if left > _LEFT_BEHIND_SHARE * everyone:
-        return [
-            f"{service.name} cannot carry the demand as it comes: full vehicles left {left:,} "
-            f"people behind ({left / everyone:.0%}), up to {most_misses} time(s) each. Their extra "
-            "wait is in its figures."
-        ]
-    return []
+_FAILURES = {
+    Kind.FLOW: "cannot carry the requested flow",
+    Kind.STRANDED: "cannot carry the demand",
+    Kind.QUEUE: "cannot carry the demand as it comes",
+    Kind.OVERFULL: "cannot carry the demand as it comes",
+    Kind.CROWDED: "leaves some people behind",
+    Kind.UNUSED: "does not use its whole fleet",
+}
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """`place` is a station with its direction, or empty. `published` marks a timetable file."""
+
+    kind: Kind
+    scheme: str
+    place: str
+    amount: float
+    whole: float = 0
+    published: bool = False
+
+    @property
+    def failure(self) -> str:
+        """What went wrong, without the figures of this one run."""
+        return f"{self.scheme} {_FAILURES[self.kind]}"
+
+    def __str__(self) -> str:
+        return f"{self.failure}: {self._details()}"
+
+    def _details(self) -> str:
+        amount, whole, place = f"{self.amount:,.0f}", f"{self.whole:,.0f}", self.place
+        match self.kind:
+            case Kind.FLOW:
+                return (
+                    f"vehicles queue at {place}, and about {amount} wagons an hour get through, of "
+                    f"{whole} planned. Its figures are not comparable."
+                )
+            case Kind.STRANDED:
+                when = "after its last trip" if self.published else "within service.clear_within_h"
+                return (
+                    f"{amount} of {whole} passengers had not arrived {when}, most of them from "
+                    f"{place}, so no mean time is given."
+                )
+            case Kind.QUEUE:
+                return (
+                    f"the queue at {place} keeps growing, until it costs each person {amount} s. "
+                    "Its figures are not comparable."
+                )
+            case Kind.UNUSED:
+                return f"{amount} of the {whole} wagons stay unused in its best even service."
+        ending = "Their extra wait is in its figures"
+        return (
+            f"full vehicles left {amount} people behind ({self.amount / self.whole:.0%}), most "
+            f"often at {place}. {ending}{', which are not comparable' * self.kind.overload}."
+        )

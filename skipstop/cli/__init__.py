@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import skipstop
-from skipstop.cli import optimize, simulate, starting, studies, sweep, tram, view
+from skipstop.cli import capacity, compare, optimize, run, starting, studies, sweep, tram, view
 from skipstop.errors import InputError, RunError
 
 app = typer.Typer(
@@ -36,9 +36,9 @@ def _overview(
 
 
 for command in (
-    simulate.compare,
-    simulate.run,
-    simulate.capacity,
+    compare.compare,
+    run.run,
+    capacity.capacity,
     sweep.sweep,
     optimize.optimize,
     view.view,

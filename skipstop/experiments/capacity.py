@@ -11,6 +11,7 @@ from skipstop.experiments.saturation import Saturation
 from skipstop.model import check_seed
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import DIRECTIONS
+from skipstop.schedules.dwell import Dwell
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.service import Service
 
@@ -48,6 +49,14 @@ def capacity_row(service: Service, seed: int) -> dict[str, Any]:
         "passengers_per_hour": found.wagons_per_hour * service.scenario.settings.wagon.capacity,
         "bottleneck": found.bottleneck,
     }
+
+
+def is_certain(scenario: Scenario, dwell: Dwell | None = None) -> bool:
+    """Whether the tube's capacity is the same with every seed."""
+    settings = scenario.settings
+    steady_dwell = settings.dwell.model in ("fixed", "crowding") and dwell is None
+    steady_running = settings.running.model == "physics" or not settings.running.random
+    return (steady_dwell or not settings.dwell.random) and steady_running
 
 
 def tube_capacity(service: Service, seed: int) -> Capacity:

@@ -51,7 +51,7 @@ class Comparison:
     def runs(self) -> pd.DataFrame:
         return pd.DataFrame(
             {"scheme": name, "replication": number, "seed": replication_seed(self.seed, number)}
-            | {metric: outcome.figures[metric] for metric in METRICS}
+            | {metric: outcome.figures[metric] for metric in (*METRICS, "copes")}
             for name, outcomes in self.outcomes.items()
             for number, outcome in enumerate(outcomes, 1)
         )
@@ -83,9 +83,9 @@ class Comparison:
     @property
     def warnings(self) -> list[str]:
         """Each kind of shortfall is told once, from the first replication that had it."""
-        every = [w for outcomes in self.outcomes.values() for o in outcomes for w in o.warnings]
-        counts = Counter(warning.rpartition(": ")[0] for warning in every)
-        firsts = {warning.rpartition(": ")[0]: warning for warning in reversed(every)}
+        every = [s for outcomes in self.outcomes.values() for o in outcomes for s in o.shortfalls]
+        counts = Counter((each.scheme, each.kind) for each in every)
+        firsts = {(each.scheme, each.kind): each for each in reversed(every)}
         return self.notes + [
             f"{firsts[kind]} (In {count} of {self.replications} replications.)"
             for kind, count in counts.items()

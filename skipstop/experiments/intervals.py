@@ -56,11 +56,13 @@ def side_by_side(runs: pd.DataFrame, metrics: Sequence[str]) -> list[dict[str, A
         *("mean", "low", "high", "change_pct", "change_low", "change_high"),
         *("difference", "difference_low", "difference_high"),
     )
-    rows = []
+    rows, copes = [], runs["copes"].groupby(runs["scheme"]).all()
     for scheme, table in by_scheme.items():
         for metric, values, base in zip(metrics, table.T, first.T, strict=True):
             figures = (*interval(values), *change_pct(values, base), *difference(values, base))
             rows.append(
-                {"scheme": scheme, "metric": metric} | dict(zip(columns, figures, strict=True))
+                {"scheme": scheme, "metric": metric}
+                | dict(zip(columns, figures, strict=True))
+                | {"copes": bool(copes[scheme])}
             )
     return rows

@@ -7,14 +7,16 @@ from typing import Any
 import numpy as np
 
 from skipstop.experiments.breakdown import Breakdown
-from skipstop.experiments.capacity import Capacity, tube_capacity
+from skipstop.experiments.capacity import Capacity, is_certain, tube_capacity
 from skipstop.experiments.metrics import CAPACITY
 from skipstop.model import MetroModel
 from skipstop.scenario import Scenario
 from skipstop.scenario.files import Files
 from skipstop.schedules.dwell import Dwell
+from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.service import Service
+from skipstop.shortfalls import Shortfall
 
 
 @dataclass(frozen=True)
@@ -34,8 +36,9 @@ class Job:
 @dataclass
 class Outcome:
     figures: dict[str, Any] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
+    shortfalls: list[Shortfall] = field(default_factory=list)
     error: str = ""
+    frequency: Frequency = field(default_factory=Frequency)
     bottleneck: str = ""
     breakdown: Breakdown | None = None
 
@@ -83,7 +86,7 @@ def _simulate(job: Job, scenario: Scenario, outcome: Outcome) -> None:
     model.run_model()
     result = model.result()
     outcome.figures = {name: value for name, value in result.summary.items() if name != "scheme"}
-    outcome.warnings = result.shortfalls
+    outcome.shortfalls, outcome.frequency = result.shortfalls, result.frequency
     outcome.breakdown = Breakdown.of(result) if job.breakdown else None
 
 
@@ -93,8 +96,6 @@ def _capacity(job: Job, scenario: Scenario) -> Capacity:
     def measure() -> Capacity:
         return tube_capacity(Service(scenario, job.scheme, job.dwell), job.seed)
 
-    settings = scenario.settings
-    steady = settings.dwell.model in ("fixed", "crowding") and settings.running.model == "physics"
-    if steady and job.dwell is None and isinstance(job.scheme, str):
+    if is_certain(scenario, job.dwell) and isinstance(job.scheme, str):
         return scenario.files.once(f"capacity {job.scheme} {job.written}", measure)
     return measure()

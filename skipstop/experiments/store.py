@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict
 from itertools import product
 from pathlib import Path
 from typing import Any, TextIO
@@ -14,6 +15,7 @@ from pydantic import BaseModel, ValidationError
 from skipstop.errors import InputError
 from skipstop.experiments.jobs import Outcome
 from skipstop.output import MANIFEST, Folder
+from skipstop.shortfalls import Kind, Shortfall
 
 FORMAT = 1
 JOURNAL = "journal.jsonl"
@@ -74,13 +76,19 @@ def read_journal(folder: Path) -> Iterator[tuple[int, Outcome]]:
                     entry = json.loads(line)
                     yield (
                         int(entry["run"]),
-                        Outcome(entry["figures"], entry["warnings"], entry["error"]),
+                        Outcome(entry["figures"], _shortfalls(entry), entry["error"]),
                     )
                 except (ValueError, KeyError, TypeError):
                     raise InputError(
                         f"{path}, line {number}: is damaged. Delete the line, and its run is "
                         "redone."
                     ) from None
+
+
+def _shortfalls(entry: dict[str, Any]) -> list[Shortfall]:
+    return [
+        Shortfall(**each | {"kind": Kind(each["kind"])}) for each in entry.get("shortfalls", ())
+    ]
 
 
 class Journal:
@@ -92,7 +100,7 @@ class Journal:
         entry = {
             "run": run,
             "figures": outcome.figures,
-            "warnings": outcome.warnings,
+            "shortfalls": [asdict(each) for each in outcome.shortfalls],
             "error": outcome.error,
         }
         self._file.write(json.dumps(entry) + "\n")

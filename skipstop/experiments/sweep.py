@@ -59,10 +59,13 @@ class Sweep:
         )
         figures, errors = np.full((len(runs), len(names)), math.nan), [_UNFINISHED] * len(runs)
         shortfalls: Counter[str] = Counter()
+        copes = [True] * len(runs)
         for run, outcome in store.read_journal(folder):
             figures[run], errors[run] = [outcome.figures.get(n) for n in names], outcome.error
-            shortfalls.update(warning.rpartition(": ")[0] for warning in outcome.warnings)
+            shortfalls.update({each.failure for each in outcome.shortfalls})
+            copes[run] = outcome.figures.get("copes", True)
         runs[names] = figures
+        runs["copes"] = copes
         whole = dict.fromkeys(COUNTS.intersection(names), "Int64")
         return cls(experiment, runs.astype(whole).assign(error=errors), shortfalls)
 

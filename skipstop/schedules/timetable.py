@@ -14,6 +14,7 @@ from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.line import DOWN, UP
 from skipstop.schedules.course import Course
 from skipstop.schedules.dwell import Dwelling
+from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import berth_of
 from skipstop.schedules.routes import Routes
 from skipstop.schedules.schemes.published import PublishedTrip
@@ -67,6 +68,9 @@ class Trip:
 class Timetable(Protocol):
     @property
     def modes(self) -> Sequence[Mode]: ...
+
+    @property
+    def frequency(self) -> Frequency: ...
 
     def trips(self, direction: int) -> Iterator[Trip]:
         """The trips in the order in which they are announced, from the warm-up on."""
@@ -122,6 +126,15 @@ class EvenTimetable:
     planner: Planner
     down_offset_s: float
 
+    @property
+    def frequency(self) -> Frequency:
+        return Frequency.of(
+            (course.wagons, mode.gap_s(course))
+            for mode in self.modes
+            for way in mode.courses
+            for course in way
+        )
+
     def trips(self, direction: int) -> Iterator[Trip]:
         notice_s = 2 * max(mode.cycle_s(direction) for mode in self.modes)
         for slot_s, mode, turn in self._slots(direction):
@@ -163,6 +176,10 @@ class PublishedTimetable:
     modes: Sequence[Mode]
     planner: Planner
     published: Sequence[tuple[Course, PublishedTrip]]
+
+    @property
+    def frequency(self) -> Frequency:
+        return EvenTimetable(self.modes, self.planner, 0).frequency
 
     def trips(self, direction: int) -> Iterator[Trip]:
         mode, planner = self.modes[0], self.planner

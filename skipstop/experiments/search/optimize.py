@@ -102,13 +102,10 @@ class _Trials:
         ]
         finished = run_all(self._runner, jobs, self._progress, self.spent)
         self.spent += len(jobs)
-        runs = pd.DataFrame(
-            {"scheme": name, "copes": not any("requested flow" in w for w in outcome.warnings)}
-            | outcome.figures
+        return pd.DataFrame(
+            {"scheme": name} | outcome.figures
             for (name, _), (_, outcome) in zip(plan, finished, strict=True)
         )
-        runs["copes"] &= runs["delivered"] == runs["passengers"]
-        return runs
 
     def ranked(self, runs: pd.DataFrame) -> pd.DataFrame:
         """Means, best first. One that jams the line may save energy by it, so it comes last."""
@@ -216,6 +213,6 @@ def _ranking(
     clear = direction_of(leader) * sign_of_better(objective) > 0
     rescues = means["copes"].iloc[0] and not means["copes"]["all-stop"]
     order = list(means.index) if clear or rescues else ["all-stop", *means.index.drop("all-stop")]
-    ranking = rows.join(means.drop(columns="runs")).loc[order].reset_index()
+    ranking = rows.drop(columns="copes").join(means.drop(columns="runs")).loc[order].reset_index()
     ranking.insert(0, "rank", range(1, len(ranking) + 1))
     return ranking.assign(settings=[field[name] for name in order])

@@ -69,7 +69,7 @@ def figures(race: Race) -> dict[str, Any]:
         rows.append(
             {"metric": name, "title": METRICS[name].title, "values": shown, "change": change}
         )
-    notes = [note for result in results for note in result.shortfalls]
+    notes = [str(note) for result in results for note in result.shortfalls]
     if race.disturbed:
         notes.append("Vehicles were commanded by hand, so these figures are not the scenario's.")
     return {"rows": rows, "notes": notes}

@@ -1,0 +1,123 @@
+"""`compare`."""
+
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from skipstop.cli import options
+from skipstop.cli.options import (
+    Changes,
+    Cluster,
+    Jobs,
+    Json,
+    Out,
+    Replications,
+    Schemes,
+    Seed,
+    Source,
+)
+
+if TYPE_CHECKING:
+    from skipstop.experiments.comparison import Comparison
+
+
+def compare(
+    source: Source,
+    schemes: Schemes = None,
+    replications: Replications = 10,
+    precision: Annotated[
+        float | None,
+        typer.Option(metavar="PCT", help="Add replications until the change is known to ± this."),
+    ] = None,
+    metric: Annotated[
+        str, typer.Option(metavar="NAME", help="What --precision is about.")
+    ] = "mean_journey_s",
+    out: Out = None,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
+    changes: Changes = None,
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Put schemes side by side, against the first, with 95% intervals."""
+    scenario = options.load(source, changes, schemes)
+    folder = options.folder(out, ["comparison.csv", "runs.csv", "report.html"], scenario)
+
+    from skipstop.cli import terminal
+    from skipstop.experiments.comparison import run_comparison
+    from skipstop.output import to_json
+
+    with terminal.progress_bar("Comparing") as progress:
+        comparison = run_comparison(
+            scenario,
+            options.names(schemes),
+            replications,
+            seed,
+            precision=precision,
+            metric=metric,
+            jobs=jobs,
+            cluster=cluster,
+            capacity=bool(folder) or not as_json,
+            breakdown=bool(folder),
+            progress=progress,
+        )
+    if as_json:
+        print(to_json(comparison.table))
+    else:
+        _show_comparison(comparison)
+    terminal.warn(comparison.warnings)
+    if folder:
+        from skipstop.viz.comparison_report import comparison_report
+
+        report = comparison_report(comparison).html()
+        folder.write(
+            {"comparison.csv": comparison.table, "runs.csv": comparison.runs, "report.html": report}
+        )
+        terminal.point_to(folder.path / "report.html", aside=as_json)
+
+
+def _show_comparison(comparison: "Comparison") -> None:
+    from rich.text import Text
+
+    from skipstop.cli import terminal
+    from skipstop.experiments.metrics import CAPACITY, HEADLINE, MEASURES, missing, percent
+    from skipstop.experiments.verdict import direction_of, headline, verdicts
+
+    def cells(name: str, metric: str) -> list[Any]:
+        row, kind = comparison.row(name, metric), MEASURES[metric]
+        if name == comparison.names[0]:
+            return [kind.number(row["mean"])]
+        half = (row["change_high"] - row["change_low"]) / 2
+        change = "" if missing(row["change_pct"]) else percent(row["change_pct"])
+        change += f" ±{half:.1f}" if half >= 0.05 else ""
+        style = {1: "green", -1: "red", 0: "dim"}[direction_of(row) * kind.better]
+        return [kind.number(row["mean"]), Text(change, style)]
+
+    scenario, (base, *others) = comparison.scenario, comparison.names
+    rows = [
+        [
+            MEASURES[metric].title,
+            *(cell for name in comparison.names for cell in cells(name, metric)),
+        ]
+        for metric in HEADLINE
+    ]
+    most = {name: flow for name, (flow, _) in comparison.capacities.items()}
+    beside = (
+        cell
+        for n in others
+        for cell in (f"{most[n]:,.0f}", percent(100 * (most[n] / most[base] - 1)))
+    )
+    rows.append([MEASURES[CAPACITY].title, f"{most[base]:,.0f}", *beside])
+    terminal.say(scenario.name, "bold")
+    terminal.say(f"{comparison.basis}.")
+    terminal.say(
+        f"{comparison.replications} replications, each with the same {scenario.demand.total:,.0f} "
+        f"passengers under every scheme; ± is a 95% interval."
+    )
+    terminal.say(scenario.settings.provenance)
+    terminal.show_table(["", base, *(cell for name in others for cell in (name, "change"))], rows)
+    terminal.say(headline(comparison), "bold")
+    for name, sentences in verdicts(comparison).items():
+        terminal.say(f"\n{name} against {base}")
+        for sentence in sentences:
+            terminal.say(f"  {sentence}")
