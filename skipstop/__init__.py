@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from skipstop.sweeping import sweep
     from skipstop.viz import charts
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "Dwell",
     "Exchange",

@@ -15,6 +15,7 @@ from pydantic import BaseModel, ValidationError
 from skipstop.errors import InputError
 from skipstop.experiments.jobs import Outcome
 from skipstop.output import MANIFEST, Folder
+from skipstop.schedules.frequency import Frequency
 from skipstop.shortfalls import Kind, Shortfall
 
 FORMAT = 1
@@ -76,7 +77,12 @@ def read_journal(folder: Path) -> Iterator[tuple[int, Outcome]]:
                     entry = json.loads(line)
                     yield (
                         int(entry["run"]),
-                        Outcome(entry["figures"], _shortfalls(entry), entry["error"]),
+                        Outcome(
+                            entry["figures"],
+                            _shortfalls(entry),
+                            entry["error"],
+                            Frequency(tuple(map(tuple, entry.get("frequency", ())))),
+                        ),
                     )
                 except (ValueError, KeyError, TypeError):
                     raise InputError(
@@ -102,6 +108,7 @@ class Journal:
             "figures": outcome.figures,
             "shortfalls": [asdict(each) for each in outcome.shortfalls],
             "error": outcome.error,
+            "frequency": outcome.frequency.headways,
         }
         self._file.write(json.dumps(entry) + "\n")
         self._file.flush()

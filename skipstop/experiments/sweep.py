@@ -28,6 +28,7 @@ from skipstop.output import MANIFEST, Folder
 from skipstop.scenario import Scenario, limits
 from skipstop.scenario.export import to_toml
 from skipstop.scenario.scenario import fingerprint, input_paths
+from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
 
@@ -42,6 +43,7 @@ class Sweep:
     experiment: store.Experiment
     runs: pd.DataFrame
     shortfalls: Counter[str]
+    frequencies: list[Frequency]
 
     @classmethod
     def read(cls, folder: Path) -> "Sweep":
@@ -59,15 +61,17 @@ class Sweep:
         )
         figures, errors = np.full((len(runs), len(names)), math.nan), [_UNFINISHED] * len(runs)
         shortfalls: Counter[str] = Counter()
-        copes = [True] * len(runs)
+        copes, frequencies = [False] * len(runs), [Frequency()] * len(runs)
         for run, outcome in store.read_journal(folder):
             figures[run], errors[run] = [outcome.figures.get(n) for n in names], outcome.error
             shortfalls.update({each.failure for each in outcome.shortfalls})
-            copes[run] = outcome.figures.get("copes", True)
+            copes[run] = not outcome.error and outcome.figures.get("copes", True)
+            frequencies[run] = outcome.frequency
         runs[names] = figures
-        runs["copes"] = copes
         whole = dict.fromkeys(COUNTS.intersection(names), "Int64")
-        return cls(experiment, runs.astype(whole).assign(error=errors), shortfalls)
+        services = list(map(str, frequencies))
+        runs = runs.astype(whole).assign(error=errors, copes=copes, service=services)
+        return cls(experiment, runs, shortfalls, frequencies)
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -86,11 +90,18 @@ class Sweep:
         names = _figure_names(self.experiment.measures)
         return pd.concat(
             (
-                pd.DataFrame([point | row for row in side_by_side(runs, names)])
+                pd.DataFrame(
+                    point | row | {"service": self._service(runs, row["scheme"])}
+                    for row in side_by_side(runs, names)
+                )
                 for point, runs in self.by_point()
             ),
             ignore_index=True,
         )
+
+    def _service(self, runs: pd.DataFrame, scheme: str) -> str:
+        own = runs.index[runs["scheme"] == scheme]
+        return str(Frequency.spanning(self.frequencies[run] for run in own))
 
     @property
     def warnings(self) -> list[str]:
