@@ -1,14 +1,20 @@
 """How many people want to go where and when, and one draw of them."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
+from skipstop.scenario import limits
 from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.line import Line
 from skipstop.scenario.settings import Settings
+
+_AROUND_S = float(limits.DURATION_H * HOUR_S)
+_BLOCK_S = 900
 
 
 @dataclass(frozen=True)
@@ -19,12 +25,27 @@ class People:
     destination: np.ndarray
     entered_s: np.ndarray
 
+    def __len__(self) -> int:
+        return len(self.entered_s)
+
+    def only(self, rows: np.ndarray) -> "People":
+        return People(self.origin[rows], self.destination[rows], self.entered_s[rows])
+
+    @classmethod
+    def joined(cls, groups: Sequence["People"]) -> "People":
+        columns = ((each.origin, each.destination, each.entered_s) for each in groups)
+        return cls(*map(np.concatenate, zip(*columns, strict=True)))
+
+
+NOBODY = People(np.empty(0, np.int16), np.empty(0, np.int16), np.empty(0))
+
 
 @dataclass(frozen=True)
 class Demand:
     """Rows of `count` trips, each spread over `span_s` from `start_s`.
 
-    With `shares`, a matrix by origin and destination, the stations are drawn too.
+    With `shares`, a matrix by origin and destination, the stations are drawn too. `around` has the
+    rows before and after the run, whose people are not counted.
     """
 
     start_s: np.ndarray
@@ -33,6 +54,7 @@ class Demand:
     origin: np.ndarray
     destination: np.ndarray
     shares: np.ndarray | None = None
+    around: "Demand | None" = None
 
     @property
     def total(self) -> float:
@@ -49,6 +71,34 @@ class Demand:
         """Expected trips that enter in this time."""
         start_s, span_s, count = self._by_time
         return float(count @ share_within(start_s, span_s, from_s, to_s))
+
+    def within(self, *windows: tuple[float, float]) -> "Demand":
+        """The parts of the rows that lie in these times."""
+        parts = []
+        for from_s, to_s in windows:
+            count = self.count * share_within(self.start_s, self.span_s, from_s, to_s)
+            rows = np.flatnonzero(count > 0)
+            first_s = np.maximum(self.start_s[rows], from_s)
+            last_s = np.minimum(self.start_s[rows] + self.span_s[rows], to_s)
+            stations = self.origin[rows], self.destination[rows]
+            parts.append((first_s, last_s - first_s, count[rows], *stations))
+        start_s, span_s, count, origin, destination = map(np.concatenate, zip(*parts, strict=True))
+        return Demand(start_s, span_s, count, origin, destination, self.shares)
+
+    def with_steady_edges(self, start_s: int, end_s: int) -> "Demand":
+        """This demand, going on before and after the run at the rate of that edge."""
+        busy = self.within((start_s, end_s))
+        first, last = busy.start_s <= start_s, busy.start_s + busy.span_s >= end_s
+        rows = np.concatenate([np.flatnonzero(first), np.flatnonzero(last)])
+        around = Demand(
+            np.repeat([start_s - _AROUND_S, end_s], [first.sum(), last.sum()]),
+            np.full(len(rows), _AROUND_S),
+            busy.count[rows] / busy.span_s[rows] * _AROUND_S,
+            busy.origin[rows],
+            busy.destination[rows],
+            self.shares,
+        )
+        return replace(self, around=around)
 
     @cached_property
     def _by_time(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -85,6 +135,24 @@ class Demand:
             origin[order].astype(np.int16), destination[order].astype(np.int16), entered_s[order]
         )
 
+    def draw_around(self, seed: np.random.SeedSequence, from_s: float, to_s: float) -> People:
+        """The uncounted people who enter in this time.
+
+        Each block of time has its own stream, so a scheme that needs a longer warm-up gets the
+        same people and some more.
+        """
+        blocks = range(math.floor(from_s / _BLOCK_S), math.ceil(to_s / _BLOCK_S))
+        drawn = [NOBODY]
+        if self.around is not None and blocks:
+            near = self.around.within((blocks.start * _BLOCK_S, blocks.stop * _BLOCK_S))
+            cure = "Lower the demand, or set demand.warm_up = false."
+            limits.at_most(near.total, 4 * limits.PASSENGERS, "demand: warm-up passengers", cure)
+            for block in blocks:
+                rng = np.random.default_rng([*seed.generate_state(2), block % 2**32])
+                drawn.append(near.within((block * _BLOCK_S, (block + 1) * _BLOCK_S)).draw(rng))
+        people = People.joined(drawn)
+        return people.only((people.entered_s >= from_s) & (people.entered_s < to_s))
+
 
 def share_within(start_s: np.ndarray, span_s: np.ndarray, from_s: float, to_s: float) -> np.ndarray:
     """The part of each interval, or moment, that lies in [from_s, to_s)."""
@@ -106,5 +174,6 @@ def synthetic_demand(settings: Settings, line: Line) -> Demand:
     clipped = np.clip(edges, settings.start, settings.end).astype(float)
     spans = np.array([later - earlier for earlier, later in pairwise(clipped)])
     counts = np.array(rates) * demand.scale * spans / HOUR_S
-    nowhere = np.empty(0, int)
-    return Demand(clipped[:-1], spans, counts, nowhere, nowhere, shares / shares.sum())
+    nowhere = np.zeros(len(spans), int)
+    counted = Demand(clipped[:-1], spans, counts, nowhere, nowhere, shares / shares.sum())
+    return counted.with_steady_edges(settings.start, settings.end)

@@ -1,12 +1,14 @@
 """Fitting a demand file's trips to the line and to the hours of the run."""
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
 import numpy as np
 
 from skipstop.errors import InputError, listed, suggest
-from skipstop.scenario.clock import DAY_S, HOUR_S, format_clock
+from skipstop.scenario.clock import DAY_S, HOUR_S, day_shift_s, format_clock
 from skipstop.scenario.demand import Demand, share_within
 from skipstop.scenario.demand_table import Trips, read_trips
 from skipstop.scenario.files import Files
@@ -61,7 +63,19 @@ def file_demand(
     first_s = np.maximum(start_s[kept], settings.start)
     last_s = np.minimum((start_s + span_s)[kept], settings.end)
     scaled = count[kept] * demand.scale
-    return Demand(first_s, last_s - first_s, scaled, origin[kept], destination[kept])
+    counted = Demand(first_s, last_s - first_s, scaled, origin[kept], destination[kept])
+    if trips.start_s is None:
+        return counted.with_steady_edges(settings.start, settings.end)
+    rows = ~off & ~same & ~other_days & (count < trips.count)
+    others = Demand(
+        start_s[rows],
+        span_s[rows],
+        trips.count[rows] * demand.scale,
+        origin[rows],
+        destination[rows],
+    )
+    around = others.within((-math.inf, settings.start), (settings.end, math.inf))
+    return replace(counted, around=around)
 
 
 def _stations(
@@ -119,8 +133,6 @@ def _intervals(
             f"{file}: every time is on a quarter or whole hour, and is taken as the moment of "
             "entry. If rows count an interval, give its length in demand.interval_min."
         )
-    # A service day that runs past midnight owns the small hours.
     if not trips.dated:
-        early = (start_s + span_s <= settings.start) & (start_s < settings.start)
-        start_s = np.where(early & (start_s + DAY_S < settings.end), start_s + DAY_S, start_s)
+        start_s = start_s + day_shift_s(start_s, start_s + span_s, settings.start, settings.end)
     return start_s, span_s

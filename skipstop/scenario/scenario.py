@@ -11,6 +11,7 @@ from typing import Any
 from skipstop.errors import InputError, listed
 from skipstop.scenario.checking import check, parse_toml
 from skipstop.scenario.files import Files, read_bytes
+from skipstop.scenario.service_day import on_service_day
 from skipstop.scenario.settings import Settings
 
 EXAMPLES = Path(__file__).parent.parent / "examples"
@@ -18,8 +19,9 @@ EXAMPLES = Path(__file__).parent.parent / "examples"
 _FILE_KEYS = ("file", "columns", "where", "date", "rows", "sheet", "interchange", "interval_min")
 # Setting a key drops the keys that it is the alternative to.
 _REPLACES = {
-    "service.fleet": ("wagons_per_hour", "period"),
-    "service.wagons_per_hour": ("fleet", "period"),
+    "service.fleet": ("wagons_per_hour", "headway_s", "period"),
+    "service.wagons_per_hour": ("fleet", "headway_s", "period"),
+    "service.headway_s": ("fleet", "wagons_per_hour", "period"),
     "demand.file": ("passengers_per_hour", "period", "decay_km"),
     "demand.passengers_per_hour": (*_FILE_KEYS, "period"),
 }
@@ -33,7 +35,7 @@ class Scenario:
     ) -> None:
         self.written = copy.deepcopy(dict(written))
         self.source, self.files, self._said = source, files, said
-        self.settings = check(Settings, self.written, source)
+        self.settings = on_service_day(check(Settings, self.written, source))
         # Only now, so that a wrong key is reported without waiting for NumPy.
         from skipstop.scenario.assembly import assemble
 
@@ -68,7 +70,7 @@ class Scenario:
     def to_dict(self) -> dict[str, Any]:
         """Every key with its value, defaults included, as `load` would accept them."""
         resolved = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
-        if self.settings.service.fleet is not None:
+        if resolved["service"].keys() & {"fleet", "headway_s"}:
             del resolved["service"]["wagons_per_hour"]
         if self.settings.demand.file is not None:
             del resolved["demand"]["passengers_per_hour"], resolved["demand"]["period"]

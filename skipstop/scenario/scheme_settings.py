@@ -6,6 +6,7 @@ from pydantic import Field, model_validator
 
 from skipstop.scenario import limits
 from skipstop.scenario.checking import Clock, Name, Section, WrongKey
+from skipstop.scenario.clock import following
 
 BUILT_IN_SCHEMES = ("all-stop", "ltom", "htom", "ab")
 
@@ -62,7 +63,7 @@ class SwitchSettings(Section):
     def _one_trigger(self) -> Self:
         if (self.peaks is None) == (self.above_passengers_per_hour is None):
             raise WrongKey("peaks", "give either this or above_passengers_per_hour.")
-        if any(end <= start for start, end in self.peaks or ()):
+        if any(following(start, end) <= start for start, end in self.peaks or ()):
             raise WrongKey("peaks", 'each must end after it begins: [["07:00", "09:30"]].')
         return self
 

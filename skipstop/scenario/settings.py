@@ -1,14 +1,14 @@
 """Every key of a scenario file, with its default and its range. See docs/scenario.md."""
 
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from skipstop.errors import InputError, suggest
 from skipstop.scenario import limits
 from skipstop.scenario.checking import FORMAT, Clock, Format, Name, Seconds, Section, WrongKey
-from skipstop.scenario.clock import HOUR_S, format_clock
+from skipstop.scenario.clock import HOUR_S, SMALL_HOURS_S, following, format_clock
 from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES, Flow, SchemeSettings
 
 Direction = Literal["up", "down"]
@@ -16,6 +16,7 @@ Rate = Annotated[float, Field(ge=0.05, le=10)]
 Speed = Annotated[float, Field(ge=5, le=500)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
+Headway = Annotated[float, Field(ge=1, le=36_000)]
 
 
 class Stretch(Section):
@@ -26,8 +27,9 @@ class Stretch(Section):
 
     @model_validator(mode="after")
     def _ends_after_it_begins(self) -> Self:
-        if self.from_s is not None and self.to_s is not None and self.to_s <= self.from_s:
-            raise WrongKey("to", 'must be after "from". Write 00:30 of the next day as "24:30".')
+        from_s, to_s = self.from_s, self.to_s
+        if from_s is not None and to_s is not None and following(from_s, to_s) <= from_s:
+            raise WrongKey("to", 'must be after "from". Write 06:00 of the next day as "30:00".')
         return self
 
     def covers(self, time_s: float) -> bool:
@@ -43,7 +45,8 @@ class Period(Section):
 
 
 def _in_order(periods: list[Any]) -> None:
-    if any(later.from_s <= earlier.from_s for earlier, later in pairwise(periods)):
+    times_s = accumulate((period.from_s for period in periods), following)
+    if any(later <= earlier for earlier, later in pairwise(times_s)):
         raise WrongKey("period", 'list the periods in rising order of "from".')
 
 
@@ -157,6 +160,7 @@ class DemandSettings(FileOptions):
     interval_min: float | None = Field(None, gt=0, le=1440)
     interchange: dict[str, list[Name]] = {}
     scale: Amount = 1
+    warm_up: bool = True
     platform_choice: Literal["first-due", "random"] = "first-due"
     walk_speed_ms: float | None = Field(None, ge=0.1, le=100)
 
@@ -171,7 +175,7 @@ class DemandSettings(FileOptions):
 
 class ServicePeriod(Period):
     wagons_per_hour: Flow | None = None
-    headway_s: float | None = Field(None, ge=1, le=36_000)
+    headway_s: Headway | None = None
     itineraries: list[Name] | None = Field(None, min_length=1)
 
     @model_validator(mode="after")
@@ -195,6 +199,7 @@ class Turnback(Section):
 
 class ServiceSettings(Section):
     wagons_per_hour: Flow = 120
+    headway_s: Headway | None = None
     fleet: int | None = Field(None, ge=1, le=limits.VEHICLES)
     consist_wagons: int = Field(4, ge=1, le=50)
     turnaround_s: Seconds = 120
@@ -211,11 +216,22 @@ class ServiceSettings(Section):
     @model_validator(mode="after")
     def _flow_or_fleet(self) -> Self:
         _in_order(self.period)
-        if self.fleet is not None and "wagons_per_hour" in self.model_fields_set:
-            raise WrongKey("fleet", "give either fleet or wagons_per_hour, not both.")
+        given = [key for key in ("fleet", "headway_s") if getattr(self, key) is not None]
+        given += {"wagons_per_hour"} & self.model_fields_set
+        if len(given) > 1:
+            raise WrongKey(given[0], f"give either {given[0]} or {given[1]}, not both.")
         if self.fleet is not None and self.period:
             raise WrongKey("fleet", "cannot go with service.period, which sets flows. Remove one.")
         return self
+
+    @property
+    def flow(self) -> float:
+        """Wagons an hour each way, where no period sets another."""
+        return self.flow_of(self.headway_s) or self.wagons_per_hour
+
+    def flow_of(self, headway_s: float | None) -> float | None:
+        """The wagons an hour of consists at this headway."""
+        return headway_s and self.consist_wagons * HOUR_S / headway_s
 
 
 class Incident(Section):
@@ -248,13 +264,18 @@ class Settings(Section):
     incident: list[Incident] = []
     entry_limit: list[EntryLimit] = []
 
+    @field_validator("end")
+    @classmethod
+    def _may_end_in_the_small_hours(cls, end: int, info: ValidationInfo) -> int:
+        return following(info.data.get("start", 0), end) if end < SMALL_HOURS_S else end
+
     @model_validator(mode="after")
     def _ends_after_it_starts(self) -> Self:
         if self.end <= self.start:
             raise WrongKey(
                 "end",
                 f"{format_clock(self.end)} is not after the start, {format_clock(self.start)}. "
-                'Give a later end; write 01:00 of the next day as "25:00".',
+                'Give a later end; write 06:00 of the next day as "30:00".',
             )
         if self.hours > limits.DURATION_H:
             raise WrongKey("end", f"is past the limit of {limits.DURATION_H} hours after start.")

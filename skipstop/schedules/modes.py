@@ -49,9 +49,8 @@ class ModeBuilder:
         return modes
 
     def _flow(self, period: ServicePeriod | None) -> float:
-        if period is not None and period.headway_s is not None:
-            return self._settings.consist_wagons * HOUR_S / period.headway_s
-        return (period and period.wagons_per_hour) or self._settings.wagons_per_hour
+        own = period and (period.wagons_per_hour or self._settings.flow_of(period.headway_s))
+        return own or self._settings.flow
 
     def _spans(self, period: ServicePeriod | None) -> tuple[Span, ...]:
         """The ends of the itineraries that take the period's slots in turn."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from skipstop.errors import InputError, suggest
 from skipstop.scenario import Scenario
-from skipstop.scenario.clock import DAY_S
+from skipstop.scenario.clock import DAY_S, day_shift_s
 from skipstop.scenario.line import STATION
 from skipstop.scenario.settings import FileOptions
 from skipstop.scenario.tables import Column, Field, find_table, open_sheet
@@ -74,6 +74,7 @@ def read_published(name: str, file: str, scenario: Scenario, warnings: list[str]
         # A trip that runs through midnight may restart the clock.
         days = np.cumsum(np.diff(departures[rows], prepend=-math.inf) < -DAY_S / 2) * DAY_S
         leave = departures[rows] + days
+        leave += day_shift_s(leave[0], leave[-1], scenario.settings.start, scenario.settings.end)
         reach = leave - (departures[rows] - arrivals[rows]) % DAY_S
         in_order = np.where(np.isnan(reach), leave, reach)[1:] >= leave[:-1]
         if not in_order.all():
