@@ -10,8 +10,9 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from skipstop.experiments.sweep import Sweep
+from skipstop.experiments.winners import measure_rows
 from skipstop.viz.document import Chart, Document, Section
-from skipstop.viz.sweep_report import curves
+from skipstop.viz.sweep_charts import curves
 
 PANELS = {
     "margin": "Tube capacity against the safety margin",
@@ -29,7 +30,7 @@ def main(folder: Path) -> None:
     panels = []
     for name, caption in PANELS.items():
         sweep = Sweep.read(folder / name)
-        rows = sweep.summary[sweep.summary["metric"] == sweep.experiment.measures[0]]
+        rows = measure_rows(sweep, sweep.experiment.measures[0])
         rows = rows.sort_values("scheme", kind="stable")  # so that each keeps its colour
         figure = curves(rows, next(iter(sweep.experiment.vary)), numeric=True, relative=True)
         panels.append(Chart(figure.update_layout(height=270), caption, half=True))

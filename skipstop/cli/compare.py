@@ -1,6 +1,6 @@
 """`compare`."""
 
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -57,7 +57,7 @@ def compare(
             metric=metric,
             jobs=jobs,
             cluster=cluster,
-            capacity=bool(folder) or not as_json,
+            capacity=True,
             breakdown=bool(folder),
             progress=progress,
         )
@@ -80,34 +80,29 @@ def _show_comparison(comparison: "Comparison") -> None:
     from rich.text import Text
 
     from skipstop.cli import terminal
-    from skipstop.experiments.metrics import CAPACITY, HEADLINE, MEASURES, missing, percent
-    from skipstop.experiments.verdict import direction_of, headline, verdicts
-
-    def cells(name: str, metric: str) -> list[Any]:
-        row, kind = comparison.row(name, metric), MEASURES[metric]
-        if name == comparison.names[0]:
-            return [kind.number(row["mean"])]
-        half = (row["change_high"] - row["change_low"]) / 2
-        change = "" if missing(row["change_pct"]) else percent(row["change_pct"])
-        change += f" ±{half:.1f}" if half >= 0.05 else ""
-        style = {1: "green", -1: "red", 0: "dim"}[direction_of(row) * kind.better]
-        return [kind.number(row["mean"]), Text(change, style)]
+    from skipstop.experiments.change import change_of
+    from skipstop.experiments.metrics import CAPACITY, HEADLINE, MEASURES
+    from skipstop.experiments.overload import NOT_COMPARABLE
+    from skipstop.experiments.verdict import headline, verdicts
 
     scenario, (base, *others) = comparison.scenario, comparison.names
-    rows = [
+
+    def cells(name: str, metric: str) -> list[Text]:
+        row, kind = comparison.row(name, metric), MEASURES[metric]
+        mean = Text(kind.number(row["mean"]), "" if row["copes"] else "dim")
+        if name == base:
+            return [mean]
+        change = change_of(row, comparison.row(base, metric))
+        style = {1: "green", -1: "red", 0: "dim"}[change.direction * kind.better]
+        return [mean, Text(f"{change.text} {change.margin}".strip(), style)]
+
+    rows: list[list[str | Text]] = [
         [
             MEASURES[metric].title,
             *(cell for name in comparison.names for cell in cells(name, metric)),
         ]
-        for metric in HEADLINE
+        for metric in (*HEADLINE, CAPACITY)
     ]
-    most = {name: flow for name, (flow, _) in comparison.capacities.items()}
-    beside = (
-        cell
-        for n in others
-        for cell in (f"{most[n]:,.0f}", percent(100 * (most[n] / most[base] - 1)))
-    )
-    rows.append([MEASURES[CAPACITY].title, f"{most[base]:,.0f}", *beside])
     terminal.say(scenario.name, "bold")
     terminal.say(f"{comparison.basis}.")
     terminal.say(
@@ -115,6 +110,11 @@ def _show_comparison(comparison: "Comparison") -> None:
         f"passengers under every scheme; ± is a 95% interval."
     )
     terminal.say(scenario.settings.provenance)
+    terminal.say()
+    for name, service in comparison.services.items():
+        overload = comparison.overloads.get(name)
+        caution = f"; {overload}, and is {NOT_COMPARABLE}" if overload else ""
+        terminal.say(f"{name}: {service}{caution}")
     terminal.show_table(["", base, *(cell for name in others for cell in (name, "change"))], rows)
     terminal.say(headline(comparison), "bold")
     for name, sentences in verdicts(comparison).items():

@@ -53,8 +53,9 @@ def optimize(
         terminal.say(report.about)
         terminal.show_grid(ranking_grid(search))
         terminal.say(search.verdict, "bold")
-        terminal.say(f"It is the scheme 'best' in {out / 'scenario.toml'}.")
-    terminal.warn(
-        [*search.warnings, *([search.verdict] if as_json and "Nothing" in search.verdict else [])]
-    )
+        if search.winner is not None:
+            terminal.say(f"{search.winner} is the scheme 'best' in {out / 'scenario.toml'}.")
+    terminal.warn(search.warnings)
+    if as_json and not search.improves:
+        terminal.warn([search.verdict])
     terminal.point_to(out / "report.html", aside=as_json)

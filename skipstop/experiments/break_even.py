@@ -1,18 +1,20 @@
-"""Reading a sweep: who wins at each point, and where a lead is lost."""
+"""Reading a sweep: where a lead is lost, and where a scheme stops coping."""
 
-import math
+from collections import Counter
 from collections.abc import Iterator
-from itertools import pairwise
-from typing import Any, NamedTuple
+from itertools import groupby, pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from skipstop.experiments.intervals import difference
-from skipstop.experiments.metrics import MEASURES, percent
+from skipstop.experiments.change import direction_of
+from skipstop.experiments.metrics import percent, sign_of_better
+from skipstop.experiments.overload import NOT_COMPARABLE, Overload
 from skipstop.experiments.sweep import Sweep
-from skipstop.experiments.verdict import direction_of
+from skipstop.experiments.winners import measure_rows
 
+_VERBS = {1: "beats", -1: "loses to", 0: "does not clearly differ from"}
 _UNITS = {
     "_per_hour": "an hour",
     "_kmh": "km/h",
@@ -33,13 +35,6 @@ _UNITS = {
 }
 
 
-class Winner(NamedTuple):
-    """`clear` says that its paired interval against the runner-up excludes zero."""
-
-    scheme: str | None
-    clear: bool
-
-
 def key_title(key: str) -> str:
     unit = next((unit for ending, unit in _UNITS.items() if key.endswith(ending)), "")
     return f"{key} ({unit})" if unit else key
@@ -49,78 +44,92 @@ def is_numeric(values: list[Any]) -> bool:
     return all(type(value) in (int, float) for value in values)
 
 
-def sign_of_better(measure: str) -> int:
-    """Where neither way is better, less is taken to be."""
-    return MEASURES[measure].better or -1
-
-
-def winner(runs: pd.DataFrame, measure: str) -> Winner:
-    """Nobody wins a point with a failed run. A scheme that cannot carry the demand loses it."""
-    scores = {
-        scheme: sign_of_better(measure) * group[measure].to_numpy(float, na_value=math.nan)
-        for scheme, group in runs.groupby("scheme", sort=False)
-    }
-    ranked = sorted(
-        (s for s in scores if not np.isnan(scores[s]).any()), key=lambda s: -scores[s].mean()
-    )
-    if not ranked or (runs["error"] != "").any():
-        return Winner(None, False)
-    return Winner(
-        ranked[0], len(ranked) == 1 or difference(scores[ranked[0]], scores[ranked[1]]).low > 0
-    )
-
-
 def break_evens(sweep: Sweep, measure: str) -> list[str]:
-    """For each scheme, where along the first numeric key it passes the first scheme."""
+    """For each scheme, where along the first numeric key it passes the first, or stops coping."""
     experiment = sweep.experiment
     varied = [key for key, values in experiment.vary.items() if len(values) > 1] or list(
         experiment.vary
     )
     key = next((key for key in varied if is_numeric(experiment.vary[key])), varied[0])
     others = [other for other in varied if other != key]
-    base, *rivals = experiment.schemes
-    rows = sweep.summary[
-        (sweep.summary["metric"] == measure) & sweep.summary["scheme"].isin(rivals)
-    ]
+    numeric, base = is_numeric(experiment.vary[key]), experiment.schemes[0]
     sentences = []
-    for (scheme, *values), curve in rows.groupby(["scheme", *others], sort=False):
+    for (scheme, *values), curve in measure_rows(sweep, measure).groupby(
+        ["scheme", *others], sort=False
+    ):
         where = "".join(f"{other} = {value}: " for other, value in zip(others, values, strict=True))
-        numeric = is_numeric(experiment.vary[key])
-        said = _along(curve.sort_values(key) if numeric else curve, key, measure, base, numeric)
-        sentences.append(f"{where}{scheme} {said}.")
+        curve = (curve.sort_values(key) if numeric else curve).reset_index(drop=True)
+        said = [_coping(curve, key, numeric)]
+        if scheme != base:
+            said.insert(0, _against(curve, key, measure, base, numeric))
+        if any(said):
+            sentences.append(where + " ".join(f"{scheme} {part}." for part in said if part))
     return sentences
 
 
-def _along(curve: pd.DataFrame, key: str, measure: str, base: str, numeric: bool) -> str:
-    known = curve.dropna(subset="difference")
+def _coping(curve: pd.DataFrame, key: str, numeric: bool) -> str:
+    """Where along the curve the scheme does not cope, and where on the line. Empty if it does."""
+    overloaded = curve["overload"].notna()
+    if not overloaded.any():
+        return ""
+    found: Overload = Counter(curve["overload"][overloaded]).most_common(1)[0][0]
+    place = f"; it is overloaded at {found.place}" if found.place else ""
+    if overloaded.all():
+        return f"does not cope at any {key} tried{place}"
+    edges = np.flatnonzero(np.diff(overloaded))
+    if numeric and len(edges) == 1 and (overloaded | curve["copes"]).all():
+        low, high = curve[key].iloc[edges[0] : edges[0] + 2]
+        verb = "stops" if overloaded.iloc[-1] else "starts"
+        return f"{verb} coping between {key} = {low:g} and {high:g}{place}"
+    return f"does not cope at {key} = {_listed(curve[key][overloaded])}{place}"
+
+
+def _against(curve: pd.DataFrame, key: str, measure: str, base: str, numeric: bool) -> str:
+    known = curve[curve["comparable"] & curve["difference"].notna()]
+    unknown = int((curve["difference"].isna() & curve["overload"].isna()).sum())
+    gaps = f" (no difference is known at {unknown} of {len(curve)} values)" if unknown else ""
+    if known.empty:
+        return f"is {NOT_COMPARABLE} with {base} at any {key} tried{gaps}"
     signs = [direction_of(row) * sign_of_better(measure) for _, row in known.iterrows()]
-    words = {1: "beats", -1: "loses to"}
-    gaps = f" ({len(curve) - len(known)} values have no result)" if len(known) < len(curve) else ""
-    if not any(signs):
-        why = (
-            " (one replication gives no interval)"
-            if known["difference_low"].isna().all() and len(known)
-            else ""
-        )
-        return f"does not clearly differ from {base} at any {key} tried{why}{gaps}"
-    if len(set(signs)) == 1:
-        changes = known["change_pct"].dropna()
-        ends = dict.fromkeys(percent(end(changes)) for end in (min, max)) if len(changes) else ()
-        return (
-            f"{words[signs[0]]} {base} at every {key} tried "
-            f"({' to '.join(ends) or 'from none'}){gaps}"
-        )
-    if not numeric or not {1, -1} <= set(signs):
-        groups = {sign: known[key][np.array(signs) == sign] for sign in dict.fromkeys(signs)}
-        parts = (
-            f"{words.get(sign, 'does not clearly differ from')} {base} at {key} = "
-            f"{', '.join(map(str, values))}"
-            for sign, values in groups.items()
-        )
-        return "; ".join(parts) + gaps
+    known = known.assign(sign=signs)
+    if len(known) == len(curve) and len(set(signs)) == 1:
+        extent = "every" if signs[0] else "any"
+        return f"{_VERBS[signs[0]]} {base} at {extent} {key} tried{_size(known)}"
+    # Nothing is interpolated across a value at which the two cannot be compared.
+    neighbours = known.groupby(known.index - np.arange(len(known)))
+    parts = []
+    for turns, stretches in groupby(
+        (stretch for _, stretch in neighbours), lambda s: numeric and {1, -1} <= set(s["sign"])
+    ):
+        if turns:
+            parts += [_turning(stretch, key, base, len(curve)) for stretch in stretches]
+        else:
+            parts += [
+                f"{_VERBS[sign]} {base} at {key} = {_listed(alike[key])}{_size(alike)}"
+                for sign, alike in pd.concat(stretches).groupby("sign", sort=False)
+            ]
+    return "; ".join(parts) + gaps
+
+
+def _size(alike: pd.DataFrame) -> str:
+    """The range of the changes at values with one outcome, or why that outcome is unclear."""
+    if not alike["sign"].any():
+        return " (one replication gives no interval)" * bool(alike["difference_low"].isna().all())
+    changes = alike["change_pct"].dropna()
+    ends = dict.fromkeys(percent(end(changes)) for end in (min, max)) if len(changes) else ()
+    return f" ({' to '.join(ends) or 'from none'})"
+
+
+def _turning(stretch: pd.DataFrame, key: str, base: str, tried: int) -> str:
+    signs, values = stretch["sign"].tolist(), stretch[key].tolist()
     first = next(sign for sign in signs if sign)
-    turns = "; then ".join(_crossings(known, key, signs))
-    return f"{words[first]} {base} up to the break-even at {key} ≈ {turns}{gaps}"
+    turns = "; then ".join(_crossings(stretch, key, signs))
+    only = f" (comparable from {values[0]:g} to {values[-1]:g})" if len(stretch) < tried else ""
+    return f"{_VERBS[first]} {base} up to the break-even at {key} ≈ {turns}{only}"
+
+
+def _listed(values: pd.Series) -> str:
+    return ", ".join(map(str, values))
 
 
 def _crossings(curve: pd.DataFrame, key: str, signs: list[int]) -> Iterator[str]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from skipstop.experiments.overload import Overload, find_overload
 from skipstop.results import Result
 from skipstop.scenario.line import DIRECTIONS
 
@@ -21,6 +22,7 @@ class Breakdown:
     trips: np.ndarray
     journey_s: np.ndarray
     load: np.ndarray
+    overload: Overload | None = None
 
     @classmethod
     def total(cls, parts: Sequence["Breakdown"]) -> "Breakdown":
@@ -31,6 +33,7 @@ class Breakdown:
             np.sum([part.trips for part in parts], axis=0),
             np.sum([part.journey_s for part in parts], axis=0),
             np.mean([part.load for part in parts], axis=0),
+            next((part.overload for part in parts if part.overload), None),
         )
 
     @classmethod
@@ -65,4 +68,5 @@ class Breakdown:
             np.bincount(pairs, minlength=size**2).reshape(size, size),
             np.bincount(pairs, journey_s, size**2).reshape(size, size),
             load,
+            find_overload(result.scheme, [result.shortfalls]),
         )

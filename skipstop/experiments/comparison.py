@@ -11,14 +11,17 @@ import pandas as pd
 
 from skipstop.errors import InputError, RunError, warn
 from skipstop.experiments.breakdown import Breakdown
+from skipstop.experiments.capacity import is_certain
 from skipstop.experiments.checks import check_count, chosen_schemes, services
 from skipstop.experiments.intervals import side_by_side
 from skipstop.experiments.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.metrics import CAPACITY, METRICS, find_measure
+from skipstop.experiments.overload import Overload, find_overload
 from skipstop.experiments.runner import Progress, Runner
 from skipstop.model import check_seed
 from skipstop.scenario import Scenario
 from skipstop.schedules.dwell import Dwell
+from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
 from skipstop.schedules.service import Service
@@ -26,6 +29,8 @@ from skipstop.schedules.service import Service
 MOST_REPLICATIONS = 1000
 # A spread estimated from fewer replications than this is too often small by luck to stop on.
 _LEAST_TO_JUDGE = 5
+# A measurement of capacity takes seconds, and is already a mean over hundreds of vehicles.
+MOST_CAPACITY_MEASUREMENTS = 20
 
 
 @dataclass
@@ -38,6 +43,7 @@ class Comparison:
     basis: str
     outcomes: dict[str, list[Outcome]]
     notes: list[str] = field(default_factory=list)
+    dwell: Dwell | None = None
 
     @property
     def names(self) -> list[str]:
@@ -47,35 +53,67 @@ class Comparison:
     def replications(self) -> int:
         return len(self.outcomes[self.names[0]])
 
+    @property
+    def measures(self) -> list[str]:
+        """The summary's figures, and the capacity if that was measured."""
+        first = self.outcomes[self.names[0]][0]
+        return [*METRICS, CAPACITY] if CAPACITY in first.figures else list(METRICS)
+
+    @cached_property
+    def overloads(self) -> dict[str, Overload]:
+        """The schemes that do not cope, in any one replication."""
+        found = (
+            find_overload(name, (outcome.shortfalls for outcome in outcomes))
+            for name, outcomes in self.outcomes.items()
+        )
+        return {each.scheme: each for each in found if each}
+
+    @property
+    def services(self) -> dict[str, str]:
+        """Each scheme's service, as planners state it."""
+        return {
+            name: str(Frequency.spanning(outcome.frequency for outcome in outcomes))
+            for name, outcomes in self.outcomes.items()
+        }
+
     @cached_property
     def runs(self) -> pd.DataFrame:
-        return pd.DataFrame(
+        runs = pd.DataFrame(
             {"scheme": name, "replication": number, "seed": replication_seed(self.seed, number)}
             | {metric: outcome.figures[metric] for metric in (*METRICS, "copes")}
+            | {"service": str(outcome.frequency), CAPACITY: outcome.figures.get(CAPACITY)}
             for name, outcomes in self.outcomes.items()
             for number, outcome in enumerate(outcomes, 1)
         )
+        return runs if CAPACITY in self.measures else runs.drop(columns=CAPACITY)
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        table = pd.DataFrame(side_by_side(self.runs, list(METRICS)))
+        rows = [*side_by_side(self.runs, list(METRICS)), *self._capacity_rows()]
+        table = pd.DataFrame(sorted(rows, key=lambda row: self.names.index(row["scheme"])))
+        table["service"] = table["scheme"].map(self.services)
         table.attrs.update(basis=self.basis, replications=self.replications, warnings=self.warnings)
+        table.attrs["overloaded_at"] = {name: each.place for name, each in self.overloads.items()}
         return table
 
-    def row(self, scheme: str, metric: str) -> Any:
-        return self.table[(self.table["scheme"] == scheme) & (self.table["metric"] == metric)].iloc[
-            0
-        ]
+    def _capacity_rows(self) -> list[dict[str, Any]]:
+        if CAPACITY not in self.measures:
+            return []
+        copes = self.runs.groupby("scheme")["copes"].transform("all")
+        measured = self.runs.assign(copes=copes).dropna(subset=CAPACITY)
+        if is_certain(self.scenario, self.dwell):
+            # A second measurement would give the same, and so an interval without width.
+            measured = pd.concat([measured, measured])
+        return side_by_side(measured, [CAPACITY])
 
-    @property
-    def capacities(self) -> dict[str, tuple[float, str]]:
-        """Wagons an hour and the bottleneck, where they were measured."""
-        firsts = {name: outcomes[0] for name, outcomes in self.outcomes.items()}
-        return {
-            n: (o.figures[CAPACITY], o.bottleneck)
-            for n, o in firsts.items()
-            if CAPACITY in o.figures
-        }
+    def row(self, scheme: str, metric: str) -> Any:
+        table = self.table
+        return table[(table["scheme"] == scheme) & (table["metric"] == metric)].iloc[0]
+
+    def bottleneck(self, scheme: str) -> str:
+        """The place that most often sets the scheme's capacity."""
+        places = Counter(o.bottleneck for o in self.outcomes[scheme] if CAPACITY in o.figures)
+        return places.most_common(1)[0][0]
 
     def breakdowns(self, scheme: str) -> list[Breakdown]:
         return [o.breakdown for o in self.outcomes[scheme] if o.breakdown is not None]
@@ -153,6 +191,7 @@ def run_comparison(
     notes = list(dict.fromkeys([*scenario.warnings, *(w for s in checked for w in s.warnings)]))
     outcomes: dict[str, list[Outcome]] = {service.name: [] for service in checked}
     done, wanted = 0, replications if precision is None else max(replications, _LEAST_TO_JUDGE)
+    measurements = 1 if is_certain(scenario, dwell) else MOST_CAPACITY_MEASUREMENTS
     with Runner(scenario, jobs, cluster) as runner:
         while done < wanted:
             batch = [
@@ -161,7 +200,7 @@ def run_comparison(
                     scenario.written,
                     scheme,
                     replication_seed(seed, number),
-                    capacity=capacity and number == 1,
+                    capacity=capacity and number <= measurements,
                     breakdown=breakdown,
                     dwell=dwell,
                 )
@@ -170,10 +209,8 @@ def run_comparison(
             ]
             for job, outcome in run_all(runner, batch, progress, done * len(chosen)):
                 outcomes[scheme_name(job.scheme)].append(outcome)
-            comparison, done = (
-                Comparison(scenario, chosen, seed, basis(checked), outcomes, notes),
-                wanted,
-            )
+            comparison = Comparison(scenario, chosen, seed, basis(checked), outcomes, notes, dwell)
+            done = wanted
             if precision is not None:
                 wanted = _replications_for(comparison, metric, precision)
     return comparison
@@ -198,7 +235,12 @@ def run_all(
 def _replications_for(comparison: Comparison, metric: str, precision: float) -> int:
     """How many replications the widest interval calls for. It shrinks with their square root."""
     rows, done = comparison.table[comparison.table["metric"] == metric], comparison.replications
-    if len(rows) > 1:
+    rivals = rows.iloc[1:]
+    # Replications are not spent on figures that are not comparable.
+    rows = rows[rows["copes"]]
+    if rows.empty:
+        return done
+    if rivals["copes"].any() and comparison.names[0] not in comparison.overloads:
         halves = (rows["change_high"] - rows["change_low"]) / 2
     else:
         halves = ((rows["high"] - rows["low"]) / 2 / rows["mean"].abs() * 100).fillna(0)
@@ -224,11 +266,12 @@ def compare(
     jobs: int | None = None,
     cluster: str | None = None,
     dwell: Dwell | None = None,
+    capacity: bool = False,
 ) -> pd.DataFrame:
     """A row for each scheme and metric: its mean and its change against the first scheme.
 
     With `precision`, replications are added until the change in `metric` is known to within that
-    many percentage points either way.
+    many percentage points either way. With `capacity`, the line's capacity is measured as well.
     """
     comparison = run_comparison(
         scenario,
@@ -240,6 +283,7 @@ def compare(
         jobs=jobs,
         cluster=cluster,
         dwell=dwell,
+        capacity=capacity,
     )
     warn(comparison.warnings)
     return comparison.table

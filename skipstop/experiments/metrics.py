@@ -72,6 +72,11 @@ def find_measure(name: str, key: str) -> str:
     return _SHORT_NAMES.get(name, name)
 
 
+def sign_of_better(measure: str) -> int:
+    """Where neither way is better, less is taken to be."""
+    return MEASURES[measure].better or -1
+
+
 def missing(value: float | None) -> bool:
     return value is None or math.isnan(value)
 

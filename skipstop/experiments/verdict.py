@@ -1,48 +1,44 @@
-"""A comparison in plain sentences. A difference counts only when its interval excludes zero."""
+"""A comparison in plain sentences.
 
-from typing import Any
+A difference counts only when its interval excludes zero, and both schemes cope.
+"""
 
+from skipstop.experiments.change import change_of
 from skipstop.experiments.comparison import Comparison
-from skipstop.experiments.metrics import METRICS, missing, percent
-
-
-def direction_of(row: Any) -> int:
-    """+1 or -1 where the difference from the first scheme is clear, and else 0."""
-    return int(row["difference_low"] > 0) - int(row["difference_high"] < 0)
-
-
-def change_text(row: Any) -> str:
-    """A change with its interval, such as `−9.5% (−9.9% to −9.1%)`."""
-    if missing(row["difference"]):
-        return "–"
-    if missing(row["change_pct"]):
-        return f"{row['difference']:+,.1f} from none"
-    low, high = row["change_low"], row["change_high"]
-    if missing(low) or percent(low) == percent(high):
-        return percent(row["change_pct"])
-    return f"{percent(row['change_pct'])} ({percent(low)} to {percent(high)})"
+from skipstop.experiments.metrics import CAPACITY, MEASURES, missing
+from skipstop.experiments.overload import NOT_COMPARABLE, joined, together
 
 
 def headline(comparison: Comparison) -> str:
-    """The one sentence to remember."""
-    base, *others = comparison.names
-    journeys = {name: comparison.row(name, "mean_journey_s") for name in comparison.names}
-    if missing(journeys[base]["mean"]):
-        if not comparison.row(base, "passengers")["mean"]:
-            return "Nobody travels in this scenario, so only energy and flow can be compared."
-        return f"{base} cannot carry this demand, so journeys cannot be compared with it."
+    """What to remember."""
+    names, overloads = comparison.names, comparison.overloads
+    coping = [name for name in names if name not in overloads]
+    failures = f"{together(overloads.values())}." if overloads else ""
+    if not coping:
+        return f"No scheme copes, so none is best: {failures}" if len(names) > 1 else failures
+    if len(coping) == 1 and overloads:
+        return f"Only {coping[0]} copes: {failures}"
+    if names[0] in overloads:
+        return f"{joined(coping)} cope. {failures} No change against {names[0]} can be given."
+    return f"{_journeys(comparison, coping)} {failures}".strip()
+
+
+def _journeys(comparison: Comparison, coping: list[str]) -> str:
+    base, *others = coping
+    rows = {name: comparison.row(name, "mean_journey_s") for name in coping}
+    if missing(rows[base]["mean"]):
+        return "Nobody travels in this scenario, so only energy and flow can be compared."
     if not others:
-        return f"A journey under {base} takes {journeys[base]['mean']:,.0f} s on average."
+        return f"A journey under {base} takes {rows[base]['mean']:,.0f} s on average."
     if comparison.replications < 2:
         return "One replication cannot tell a difference from chance. Run more for a verdict."
-    quicker = [name for name in others if direction_of(journeys[name]) < 0]
+    changes = {name: change_of(rows[name], rows[base], signed=False) for name in others}
+    quicker = [name for name in others if changes[name].direction < 0]
     if not quicker:
         return f"No scheme gives clearly shorter journeys than {base}."
-    gains = (
-        f"{name} by {-journeys[name]['change_pct']:.1f}%"
-        for name in sorted(quicker, key=lambda n: journeys[n]["mean"])
-    )
-    return f"Journeys are shorter than under {base}: {', '.join(gains)}."
+    quicker.sort(key=lambda name: rows[name]["mean"])
+    gains = ", ".join(f"{name} by {changes[name].text}" for name in quicker)
+    return f"Journeys are shorter than under {base}: {gains}."
 
 
 def verdicts(comparison: Comparison) -> dict[str, list[str]]:
@@ -52,37 +48,50 @@ def verdicts(comparison: Comparison) -> dict[str, list[str]]:
 
 def _sentences(comparison: Comparison, name: str) -> list[str]:
     base = comparison.names[0]
+    if name in comparison.overloads or base in comparison.overloads:
+        return _without_comparing(comparison, name)
     sentences = [
         _sentence(comparison, name, "mean_journey_s", "Journeys are", ("shorter", "longer")),
         _sentence(comparison, name, "net_kwh", "Net energy is", ("lower", "higher")),
     ]
     left, base_left = (comparison.row(scheme, "left_behind") for scheme in (name, base))
-    if direction_of(left):
+    if change_of(left, base_left).direction:
         sentences.append(
             f"{left['mean']:,.0f} people are left behind, against {base_left['mean']:,.0f}."
         )
-    if capacities := comparison.capacities:
-        ours, theirs = capacities[name][0], capacities[base][0]
+    if CAPACITY in comparison.measures:
         sentences.append(
-            f"The tube takes at most {ours:,.0f} wagons an hour, against {theirs:,.0f} "
-            f"({percent(100 * (ours / theirs - 1))})."
+            _sentence(comparison, name, CAPACITY, "Line capacity is", ("lower", "higher"))
         )
     return [sentence for sentence in sentences if sentence]
+
+
+def _without_comparing(comparison: Comparison, name: str) -> list[str]:
+    base, overloads = comparison.names[0], comparison.overloads
+    if name in overloads:
+        sentences = [f"{overloads[name]}, so its figures are {NOT_COMPARABLE}."]
+    else:
+        sentences = [f"{name} copes, but {overloads[base]}, so the two are {NOT_COMPARABLE}."]
+        if len(comparison.names) - len(overloads) > 1:
+            sentences.append("To compare the schemes that cope, name one of them first.")
+    if CAPACITY in comparison.measures:
+        # Measured apart from the run, so a jam does not spoil it, and it often explains one.
+        most = comparison.row(name, CAPACITY)["mean"]
+        sentences.append(f"Its line capacity is {most:,.0f} wagons an hour.")
+    return sentences
 
 
 def _sentence(
     comparison: Comparison, name: str, metric: str, subject: str, words: tuple[str, str]
 ) -> str:
     row, base = comparison.row(name, metric), comparison.row(comparison.names[0], metric)
-    if missing(row["mean"]) and comparison.row(name, "passengers")["mean"]:
-        return "It cannot carry the demand, so it has no mean journey."
     if missing(row["change_pct"]):
         return ""
-    amounts = (
-        f"{METRICS[metric].amount(row['mean'])} against {METRICS[metric].amount(base['mean'])}"
-    )
-    if not (clear := direction_of(row)):
-        return f"{subject} not clearly different: {amounts}, {change_text(row)}."
-    low, high = sorted(abs(row[end]) for end in ("change_low", "change_high"))
-    ends = f" (95% interval {low:.1f}% to {high:.1f}%)" if f"{low:.1f}" != f"{high:.1f}" else ""
-    return f"{subject} {abs(row['change_pct']):.1f}% {words[clear > 0]}{ends}: {amounts}."
+    kind, change = MEASURES[metric], change_of(row, base, signed=False)
+    amounts = f"{kind.amount(row['mean'])} against {kind.amount(base['mean'])}"
+    if not change.direction:
+        return f"{subject} not clearly different: {amounts}, {change}."
+    if not round(row["change_pct"], 1):
+        return f"{subject} all but the same: {amounts}."
+    ends = f" (95% interval {change.interval})" if change.interval else ""
+    return f"{subject} {change.text} {words[change.direction > 0]}{ends}: {amounts}."

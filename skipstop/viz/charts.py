@@ -1,17 +1,19 @@
 """The charts of the report and the dashboard, as Plotly figures. Also `skipstop.charts`.
 
 `table` is what `skipstop.compare` returns. `runs` are results of `skipstop.run`, of one or more
-schemes and seeds; the first scheme is the baseline.
+schemes and seeds; the first scheme is the baseline. A scheme that does not cope is grey, and no
+change is drawn for it or against it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
 from skipstop.experiments.breakdown import Breakdown
-from skipstop.experiments.metrics import METRICS, missing, percent
+from skipstop.experiments.metrics import MEASURES, missing, percent
+from skipstop.experiments.overload import NOT_COMPARABLE, Overload
 from skipstop.results import Result
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.viz import style
@@ -37,12 +39,13 @@ _CHANGES = ("mean_journey_s", "mean_ride_s", "mean_wait_s", "p95_wait_s", "net_k
 def changes(table: pd.DataFrame, metrics: Sequence[str] = _CHANGES) -> go.Figure:
     """Each scheme's change against the first, with its 95% interval."""
     base, *others = colours = style.colours(table["scheme"])
-    figure = go.Figure()
+    figure, overloads = go.Figure(), _overloads(table)
+    others = [name for name in others if name not in overloads and base not in overloads]
     for scheme in others:
         rows = table[table["scheme"] == scheme].set_index("metric").loc[list(metrics)]
         figure.add_bar(
             name=text(scheme),
-            y=[METRICS[metric].label for metric in metrics],
+            y=[MEASURES[metric].label for metric in metrics],
             x=rows["change_pct"],
             orientation="h",
             marker_color=colours[scheme],
@@ -56,14 +59,15 @@ def changes(table: pd.DataFrame, metrics: Sequence[str] = _CHANGES) -> go.Figure
         )
     height = 110 + 20 * len(metrics) * max(len(others), 2)
     styled(figure, f"Change against {text(base)} (%); left is better", "", height, showlegend=True)
-    return figure.update_yaxes(autorange="reversed", showgrid=False, ticksuffix=" ")
+    figure.update_yaxes(autorange="reversed", showgrid=False, ticksuffix=" ")
+    return _cautioned(figure, overloads.values())
 
 
 def journey(table: pd.DataFrame) -> go.Figure:
     """The mean journey, split into wait and ride."""
     means = _means(table)
     parts = {"Wait": (means["mean_wait_s"], "#f3c583"), "Ride": (means["mean_ride_s"], "#475569")}
-    return _stacked(parts, "Mean journey (s)")
+    return _stacked(parts, "Mean journey (s)", _overloads(table))
 
 
 def energy(table: pd.DataFrame) -> go.Figure:
@@ -77,22 +81,28 @@ def energy(table: pd.DataFrame) -> go.Figure:
         "Auxiliaries": (means["auxiliary_kwh"], "#f3c583"),
         "Regenerated": (-means["regenerated_kwh"], style.BETTER),
     }
-    return _stacked({name: part for name, part in parts.items() if part[0].any()}, "Energy (kWh)")
+    used = {name: part for name, part in parts.items() if part[0].any()}
+    return _stacked(used, "Energy (kWh)", _overloads(table))
 
 
 def capacity(table: pd.DataFrame) -> go.Figure:
     """What `skipstop.capacity` returns, as bars."""
-    flows = table["wagons_per_hour"]
+    flows, overloads = table["wagons_per_hour"], _overloads(table)
+    colours = style.colours(table["scheme"]) | dict.fromkeys(overloads, style.GREYED)
+    margins = table.get("high", flows) - flows
     bars = go.Bar(
         y=style.labels(table["scheme"]),
         x=flows,
         orientation="h",
-        marker_color=list(style.colours(table["scheme"]).values()),
+        marker_color=list(colours.values()),
+        error_x={"array": margins, "color": style.INK} if margins.any() else None,
+        insidetextanchor="middle",
         text=[f"{flow:,.0f}" for flow in flows],
         hoverinfo="x+y",
     )
     figure = styled(go.Figure(bars), "Most wagons an hour, one way", "", 110 + 42 * len(table))
-    return figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
+    figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
+    return style.caution(figure, [f"{each}." for each in overloads.values()])
 
 
 def winners_by_length(runs: Runs) -> go.Figure:
@@ -107,6 +117,8 @@ def winners_by_length(runs: Runs) -> go.Figure:
 
     figure, colours = go.Figure(), style.colours(totals)
     for name, other in others:
+        if base.overload or other.overload:
+            continue
         change = _change(
             *(by_length(m) for m in (other.journey_s, other.trips, base.journey_s, base.trips))
         )
@@ -119,9 +131,9 @@ def winners_by_length(runs: Runs) -> go.Figure:
             hovertemplate="%{x} stations: %{y:+.1f}%",
         )
     y_title = f"Journey against {text(base_name)} (%)"
-    return styled(figure, "Trip length (stations)", y_title, showlegend=True).update_yaxes(
-        rangemode="tozero"
-    )
+    styled(figure, "Trip length (stations)", y_title, showlegend=True)
+    figure.update_yaxes(rangemode="tozero")
+    return _cautioned(figure, (total.overload for total in totals.values()))
 
 
 def winners_by_pair(runs: Runs, scheme: str) -> go.Figure:
@@ -129,6 +141,8 @@ def winners_by_pair(runs: Runs, scheme: str) -> go.Figure:
     totals = _totals(runs)
     base, other = next(iter(totals.values())), totals[scheme]
     change = _change(other.journey_s, other.trips, base.journey_s, base.trips)
+    if base.overload or other.overload:
+        change[:] = np.nan
     known = np.abs(change[~np.isnan(change)])
     reach = max(float(np.percentile(known, 95)), 1.0) if len(known) else 1.0
     names = [text(name) for name in base.stations]
@@ -150,7 +164,8 @@ def winners_by_pair(runs: Runs, scheme: str) -> go.Figure:
         160 + 14 * min(max(len(names), 16), 45) + style.name_room(base.stations),
     )
     axis = style.station_axis(base.stations) | {"showgrid": False, "zeroline": False}
-    return figure.update_xaxes(tickangle=-60, **axis).update_yaxes(autorange="reversed", **axis)
+    figure.update_xaxes(tickangle=-60, **axis).update_yaxes(autorange="reversed", **axis)
+    return _cautioned(figure, (base.overload, other.overload))
 
 
 def load(runs: Runs, direction: str = "up") -> go.Figure:
@@ -163,7 +178,7 @@ def load(runs: Runs, direction: str = "up") -> go.Figure:
             name=text(name),
             y=np.append(aboard, aboard[-1]),
             mode="lines",
-            line={"color": colours[name], "shape": "hv"},
+            line={"color": style.GREYED if total.overload else colours[name], "shape": "hv"},
             hovertemplate="%{y:.0f} people",
         )
     stations = next(iter(totals.values())).stations
@@ -175,7 +190,21 @@ def load(runs: Runs, direction: str = "up") -> go.Figure:
         zeroline=False,
         **style.station_axis(stations),
     )
-    return figure.update_yaxes(rangemode="tozero")
+    figure.update_yaxes(rangemode="tozero")
+    return _cautioned(figure, (total.overload for total in totals.values()))
+
+
+def _overloads(table: pd.DataFrame) -> dict[str, Overload]:
+    """A table that was read back from a file has lost its places, and an old one has no `copes`."""
+    places = table.attrs.get("overloaded_at", {})
+    names = table["scheme"][~table["copes"]] if "copes" in table else []
+    return {name: Overload(name, places.get(name, "")) for name in names}
+
+
+def _cautioned(figure: go.Figure, overloads: Iterable[Overload | None]) -> go.Figure:
+    return style.caution(
+        figure, [f"{each}, and is {NOT_COMPARABLE}." for each in overloads if each]
+    )
 
 
 def _means(table: pd.DataFrame) -> pd.DataFrame:
@@ -184,15 +213,21 @@ def _means(table: pd.DataFrame) -> pd.DataFrame:
     ]
 
 
-def _stacked(parts: dict[str, tuple[pd.Series, str]], title: str) -> go.Figure:
+def _stacked(
+    parts: dict[str, tuple[pd.Series, str]], title: str, overloads: dict[str, Overload]
+) -> go.Figure:
     figure = go.Figure()
     for name, (values, colour) in parts.items():
+        coping = [at for at, scheme in enumerate(values.index) if scheme not in overloads]
         figure.add_bar(
             name=name,
             y=style.labels(values.index),
             x=values,
             orientation="h",
-            marker_color=colour,
+            marker={"color": colour, "line": {"color": "white", "width": 1}},
+            # Greying by selection leaves the legend its colours.
+            selectedpoints=coping if overloads else None,
+            unselected={"marker": {"color": style.GREYED, "opacity": 1}},
             texttemplate="%{x:,.0f}",
             textposition="inside",
             insidetextanchor="middle",
@@ -210,7 +245,8 @@ def _stacked(parts: dict[str, tuple[pd.Series, str]], title: str) -> go.Figure:
         uniformtext=hide_cramped,
         showlegend=True,
     )
-    return figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
+    figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
+    return _cautioned(figure, overloads.values())
 
 
 def _totals(runs: Runs) -> dict[str, Breakdown]:

@@ -1,39 +1,40 @@
 """The report of a comparison: the verdict first, then the evidence, then how to repeat it."""
 
-import shlex
-
 import numpy as np
-import pandas as pd
 
 from skipstop.experiments.breakdown import Breakdown
 from skipstop.experiments.comparison import Comparison
-from skipstop.experiments.metrics import HEADLINE, METRICS, missing, percent
+from skipstop.experiments.metrics import CAPACITY, HEADLINE, MEASURES
+from skipstop.experiments.overload import NOT_COMPARABLE, together
 from skipstop.experiments.tracing import trace
-from skipstop.experiments.verdict import direction_of, headline, verdicts
-from skipstop.scenario import Scenario
-from skipstop.scenario.export import to_toml
+from skipstop.experiments.verdict import headline, verdicts
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.viz import charts, diagrams, style
+from skipstop.viz.cells import change_cell, coping_text, mean_cell
 from skipstop.viz.document import Cell, Chart, Document, Grid, Section
+from skipstop.viz.repeat import assumptions, schemes_option
 
 _TRACED_S = 900
 _TRACE_EVERY_S = 3
-_TONES = {1: "better", -1: "worse", 0: "unclear"}
 
 
 def comparison_report(comparison: Comparison) -> Document:
     scenario, (base, *others) = comparison.scenario, comparison.names
     table = comparison.table
     runs = [part for name in comparison.names for part in comparison.breakdowns(name)]
+    overloads = comparison.overloads
+    comparable = [name for name in others if name not in overloads and base not in overloads]
+    greyed = f"{together(overloads.values())}. Figures in grey are {NOT_COMPARABLE}."
     sections = [
         Section(
             "What changes",
             [
                 "Each figure is a mean over the replications, with its 95% interval in small type. "
-                "A change is coloured only where its interval excludes zero."
+                "A change is coloured only where its interval excludes zero.",
+                *[greyed] * bool(overloads),
             ],
             _figures(comparison),
-            [Chart(charts.changes(table))] if others else [],
+            [Chart(charts.changes(table))] if comparable else [],
         ),
         Section(
             "Waiting and riding",
@@ -43,13 +44,17 @@ def comparison_report(comparison: Comparison) -> Document:
             ],
             charts=[Chart(charts.journey(table))],
         ),
-        *([_winners(comparison, runs)] if others and scenario.demand.total >= 1 else []),
+        *(
+            [_winners(comparison, runs, comparable)]
+            if comparable and scenario.demand.total >= 1
+            else []
+        ),
         Section(
             "Energy",
             ["Electrical energy from start to end, metered from the simulated motion."],
             charts=[Chart(charts.energy(table))],
         ),
-        _capacity(comparison),
+        *([_capacity(comparison)] if CAPACITY in comparison.measures else []),
         Section(
             "Load along the line",
             [
@@ -59,7 +64,7 @@ def comparison_report(comparison: Comparison) -> Document:
             charts=[Chart(charts.load(runs, direction)) for direction in DIRECTIONS],
         ),
         _time_distance(comparison),
-        assumptions(scenario, _command(comparison)),
+        _assumptions(comparison),
     ]
     return Document(
         scenario.name,
@@ -73,40 +78,35 @@ def comparison_report(comparison: Comparison) -> Document:
     )
 
 
-def change_cell(row: "pd.Series", better: int) -> Cell:
-    tone = _TONES[direction_of(row) * better]
-    if missing(row["change_pct"]):
-        return Cell("–" if missing(row["difference"]) else f"{row['difference']:+,.0f}", tone)
-    low, high = row["change_low"], row["change_high"]
-    exact = missing(low) or percent(low) == percent(high)
-    return Cell(
-        percent(row["change_pct"]), tone, "" if exact else f"{percent(low)} to {percent(high)}"
-    )
-
-
 def _figures(comparison: Comparison) -> Grid:
     base, *others = comparison.names
 
     def cells(name: str, metric: str) -> list[Cell]:
-        row, kind = comparison.row(name, metric), METRICS[metric]
-        half = kind.number(row["high"] - row["mean"])
-        mean = Cell(kind.number(row["mean"]), detail=f"±{half}" if half.strip("0.–") else "")
-        return [mean] if name == base else [mean, change_cell(row, kind.better)]
+        row, better = comparison.row(name, metric), MEASURES[metric].better
+        if name == base:
+            return [mean_cell(row)]
+        return [mean_cell(row), change_cell(row, comparison.row(base, metric), better)]
 
+    def words(title: str, texts: dict[str, str]) -> list[str]:
+        return [title, texts[base], *(cell for name in others for cell in (texts[name], ""))]
+
+    coping = {name: coping_text(comparison.overloads.get(name)) for name in comparison.names}
+    figures: list[list[str | Cell]] = [
+        [
+            MEASURES[metric].title,
+            *(cell for name in comparison.names for cell in cells(name, metric)),
+        ]
+        for metric in (*HEADLINE, CAPACITY)
+        if metric in comparison.measures
+    ]
     return Grid(
         ["", base, *(title for name in others for title in (name, "Change"))],
-        [
-            [
-                METRICS[metric].title,
-                *(cell for name in comparison.names for cell in cells(name, metric)),
-            ]
-            for metric in HEADLINE
-        ],
+        [words("Service", comparison.services), words("Copes", coping), *figures],
     )
 
 
-def _winners(comparison: Comparison, runs: list[Breakdown]) -> Section:
-    base_name, *others = comparison.names
+def _winners(comparison: Comparison, runs: list[Breakdown], others: list[str]) -> Section:
+    base_name = comparison.names[0]
     base = Breakdown.total(comparison.breakdowns(base_name))
     sentences = [
         "These break the mean down and carry no intervals: a rare pair of stations is noisy."
@@ -138,26 +138,25 @@ def _winners(comparison: Comparison, runs: list[Breakdown]) -> Section:
 
 
 def _capacity(comparison: Comparison) -> Section:
-    found = comparison.capacities
-    table = pd.DataFrame(
-        {"scheme": list(found), "wagons_per_hour": [flow for flow, _ in found.values()]}
-    )
+    rows = comparison.table[comparison.table["metric"] == CAPACITY]
     places = comparison.scenario.settings.wagon.capacity
+    measurements = comparison.runs[CAPACITY].count() // len(comparison.names)
+    repeated = f" It is the mean of {measurements} measurements, with its 95% interval."
     return Section(
         "Tube capacity",
         [
             "The steady flow out of a standing queue of vehicles, through the line's tightest "
-            "stations."
+            f"stations.{repeated if measurements > 1 else ''}"
         ],
         Grid(
             ["Scheme", "Wagons an hour", "Passengers an hour", "Bottleneck"],
             [
-                [name, f"{flow:,.0f}", f"{flow * places:,.0f}", place]
-                for name, (flow, place) in found.items()
+                [name, mean_cell(row), f"{row['mean'] * places:,.0f}", comparison.bottleneck(name)]
+                for name, row in rows.set_index("scheme").iterrows()
             ],
             words=(0, 3),
         ),
-        [Chart(charts.capacity(table))],
+        [Chart(charts.capacity(rows.rename(columns={"mean": "wagons_per_hour"})))],
     )
 
 
@@ -172,7 +171,8 @@ def _time_distance(comparison: Comparison) -> Section:
         span = (first_s, first_s + _TRACED_S)
         moves = trace(scenario, scheme, comparison.seed, span, _TRACE_EVERY_S)
         figure = diagrams.paths(moves, scenario.line, "up", span, colours[name])
-        drawn.append(Chart(figure, name, half=max(map(len, scenario.stations)) <= 20))
+        caption = str(comparison.overloads.get(name, name))
+        drawn.append(Chart(figure, caption, half=max(map(len, scenario.stations)) <= 20))
     text = (
         "Each line is a vehicle in the first replication: flat where it stands, steep where it "
         "runs."
@@ -180,38 +180,13 @@ def _time_distance(comparison: Comparison) -> Section:
     return Section("Time and distance", [text], charts=drawn)
 
 
-def _command(comparison: Comparison) -> str:
-    return (
-        f"skipstop compare scenario.toml --schemes {shlex.quote(','.join(comparison.names))} "
-        f"--replications {comparison.replications} --seed {comparison.seed}"
-    )
-
-
-def assumptions(scenario: Scenario, command: str) -> Section:
-    """What the figures rest on, and the scenario and command that repeat them."""
-    settings, line = scenario.settings, scenario.line
-    demand, dwell = settings.demand, settings.dwell
-    source = f"the file {demand.file}" if demand.file else "a synthetic model, not from measurement"
-    walking = (
-        f"walk to it at {demand.walk_speed_ms:g} m/s"
-        if demand.walk_speed_ms
-        else "lose no time walking to it"
-    )
-    standing = f"Every call lasts as scheduled ({dwell.seconds:g} s), however many people use it"
-    if dwell.model != "fixed":
-        standing = f"Dwell follows the {dwell.model} model"
-    length_km = (line.position_m[-1] - line.position_m[0]) / 1000
-    return Section(
-        "Assumptions",
-        [
-            f"The line has {len(line)} stations in {length_km:,.1f} km. Demand comes from "
-            f"{source}, "
-            "and does not respond to the service.",
-            f"Passengers choose a sub-platform ({demand.platform_choice}), {walking}, and board in "
-            f"order of entry. {standing}. Nobody overtakes.",
-            "The intervals cover chance in the passengers and the dwell. They do not cover errors "
-            "in these assumptions: vary those with skipstop sweep.",
-            f"To repeat this, save the scenario below as scenario.toml and run: {command}",
-        ],
-        code=to_toml(scenario),
-    )
+def _assumptions(comparison: Comparison) -> Section:
+    from_python = [f"the scheme '{s.name}'" for s in comparison.schemes if not isinstance(s, str)]
+    if comparison.dwell is not None:
+        from_python.append("the dwell rule")
+    # Where a precision was asked for, these are the replications that it took.
+    options = [
+        *schemes_option(comparison.names),
+        *("--replications", comparison.replications, "--seed", comparison.seed),
+    ]
+    return assumptions(comparison.scenario, "compare", options, from_python)

@@ -48,6 +48,7 @@ class Section:
     table: Grid | None = None
     charts: Sequence[Chart] = ()
     code: str = ""
+    charts_first: bool = False  # where the table only backs them up
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,15 @@ from skipstop.errors import InputError
 from skipstop.experiments.comparison import signalling
 from skipstop.experiments.metrics import METRICS
 from skipstop.experiments.operations import LONGEST_PROPOSED_DWELL_S
+from skipstop.experiments.overload import NOT_COMPARABLE, find_overload
 from skipstop.experiments.tracing import trace
 from skipstop.results import Result
 from skipstop.scenario.clock import format_clock
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.viz import diagrams, style
-from skipstop.viz.comparison_report import assumptions
+from skipstop.viz.cells import coping_text
 from skipstop.viz.document import Chart, Document, Grid, Section
+from skipstop.viz.repeat import assumptions
 from skipstop.viz.style import styled
 
 _SHOWN_S = 1800
@@ -29,11 +31,19 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
         tables["trains_per_hour"].groupby(["station", "direction"], as_index=False)["trains"].max()
     )
     by_train = tables["distance_by_train"].merge(tables["delay_by_train"], on="vehicle")
+    overload = find_overload(result.scheme, [result.shortfalls])
+    caution = f"{overload}, so its figures are {NOT_COMPARABLE}. " if overload else ""
+    shown = ("--report",) if trip is None else ("--trip", trip)
     sections = [
         Section(
             "Summary",
             table=Grid(
-                ["", result.scheme], [[m.title, m.number(summary[n])] for n, m in METRICS.items()]
+                ["", result.scheme],
+                [
+                    ["Service", str(result.frequency)],
+                    ["Copes", coping_text(overload)],
+                    *([m.title, m.number(summary[name])] for name, m in METRICS.items()),
+                ],
             ),
         ),
         Section(
@@ -89,16 +99,14 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
             ),
         ),
         *_speeds(result, trip),
-        assumptions(
-            scenario, f"skipstop run scenario.toml --scheme {result.scheme} --seed {result.seed}"
-        ),
+        assumptions(scenario, "run", ["--scheme", result.scheme, "--seed", result.seed, *shown]),
     ]
     return Document(
         scenario.name,
         f"One run of {result.scheme} with seed {result.seed}; {signalling(scenario)}. "
         f"{scenario.settings.provenance}",
-        f"{summary['delivered']:,} people were carried, {summary['left_behind']:,} were left "
-        f"behind at least once, and the mean delay was {delay_s}.",
+        f"{caution}{summary['delivered']:,} people were carried, {summary['left_behind']:,} were "
+        f"left behind at least once, and the mean delay was {delay_s}.",
         sections,
         warnings=result.warnings,
     )

@@ -3,12 +3,14 @@
 import pandas as pd
 import plotly.graph_objects as go
 
-from skipstop.experiments.break_even import sign_of_better
-from skipstop.experiments.metrics import MEASURES
+from skipstop.experiments.metrics import MEASURES, sign_of_better
+from skipstop.experiments.overload import NOT_COMPARABLE
 from skipstop.experiments.search.optimize import Search
+from skipstop.experiments.search.ranking import BASELINE
 from skipstop.viz import style
-from skipstop.viz.comparison_report import assumptions, change_cell
+from skipstop.viz.cells import change_cell, coping_text, figure_cell
 from skipstop.viz.document import Chart, Document, Grid, Section
+from skipstop.viz.repeat import assumptions
 from skipstop.viz.style import styled, text
 
 
@@ -18,6 +20,11 @@ def search_report(search: Search, seed: int) -> Document:
         "Down and to the left is better. The dotted line joins the patterns that none beats on "
         "both."
     )
+    named = f"The winner, {search.winner}, is the scheme 'best' of the scenario below."
+    last = f"A pattern that does not cope ranks last. Its figures are grey and {NOT_COMPARABLE}."
+    said = [named] * (search.winner is not None) + [last] * (not search.ranking["copes"].all())
+    traded = Section("Time against energy", [trade], charts=[Chart(trade_off(search))])
+    options = ["--objective", search.objective, "--budget", search.budget, "--seed", seed]
     return Document(
         scenario.name,
         f"{search.basis}. {search.estimated:,} patterns were estimated and {len(search.tried):,} "
@@ -25,18 +32,9 @@ def search_report(search: Search, seed: int) -> Document:
         f"{scenario.settings.provenance}",
         search.verdict,
         [
-            Section(
-                "Ranking",
-                ["The winner is the scheme 'best' of the scenario below."],
-                ranking_grid(search),
-            ),
-            Section("Time against energy", [trade], charts=[Chart(trade_off(search))]),
-            assumptions(
-                search.winning_scenario,
-                f"skipstop optimize scenario.toml --objective {search.objective} --budget "
-                f"{search.budget} --seed {seed} "
-                "--out DIR",
-            ),
+            Section("Ranking", said, ranking_grid(search)),
+            *([traded] if search.winner is not None else []),
+            assumptions(search.winning_scenario, "optimize", options),
         ],
         warnings=search.warnings,
     )
@@ -47,26 +45,31 @@ def ranking_grid(search: Search) -> Grid:
     others = [
         name for name in ("mean_journey_s", "net_kwh", "left_behind") if name != search.objective
     ]
+    better, titles = sign_of_better(search.objective), (MEASURES[name].title for name in others)
     return Grid(
-        ["Pattern", measure.title, "Against all-stop", *(MEASURES[name].title for name in others)],
+        ["Pattern", "Service", "Copes", measure.title, "Against all-stop", *titles],
         [
             [
                 row["scheme"],
-                measure.number(row["mean"]),
-                ""
-                if row["scheme"] == "all-stop"
-                else change_cell(row, sign_of_better(search.objective)),
-                *(MEASURES[name].number(row[name]) for name in others),
+                row["service"],
+                coping_text(search.overloads.get(row["scheme"])),
+                figure_cell(search.objective, row["mean"], row["copes"]),
+                "" if row["scheme"] == BASELINE else change_cell(row, search.baseline, better),
+                *(figure_cell(name, row[name], row["copes"]) for name in others),
             ]
             for _, row in search.ranking.iterrows()
         ],
+        words=(0, 1, 2),
     )
 
 
 def trade_off(search: Search) -> go.Figure:
-    tried = search.tried[~search.tried["scheme"].isin(search.ranking["scheme"])]
-    every = pd.concat([search.ranking, tried]).dropna(subset="mean_journey_s")
-    every = every[every["copes"].astype(bool)].sort_values("mean_journey_s")
+    """Only what copes is drawn: a jam would look like a saving of energy."""
+    ranking = search.ranking[search.ranking["copes"]]
+    tried = search.tried[
+        ~search.tried["scheme"].isin([*search.ranking["scheme"], *search.overloads])
+    ]
+    every = pd.concat([ranking, tried] if len(tried) else [ranking]).sort_values("mean_journey_s")
     front = every[every["net_kwh"] <= every["net_kwh"].cummin()]
     figure = go.Figure()
 
@@ -83,11 +86,11 @@ def trade_off(search: Search) -> go.Figure:
 
     add(front, "", mode="lines", line={"color": "#a8b4c4", "dash": "dot"}, showlegend=False)
     add(tried, "others tried", mode="markers", marker={"color": "#cbd2dc", "size": 8})
-    for name, colour in style.colours(search.ranking["scheme"]).items():
-        add(
-            search.ranking[search.ranking["scheme"] == name],
-            name,
-            mode="markers",
-            marker={"color": colour, "size": 13},
-        )
-    return styled(figure, MEASURES["mean_journey_s"].title, MEASURES["net_kwh"].title, 460)
+    for name, colour in style.colours(ranking["scheme"]).items():
+        marker = {"color": colour, "size": 13}
+        add(ranking[ranking["scheme"] == name], name, mode="markers", marker=marker)
+    styled(
+        figure, MEASURES["mean_journey_s"].title, MEASURES["net_kwh"].title, 460, showlegend=True
+    )
+    left_out = f"Patterns that do not cope are {NOT_COMPARABLE}: {len(search.overloads)} left out."
+    return style.caution(figure, [left_out] * bool(search.overloads))

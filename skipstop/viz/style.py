@@ -13,6 +13,7 @@ INK, MUTED, GRID = "#1f2937", "#64748b", "#e8ebf0"
 # Unlike the sub-platforms' colours, and apart for colour-blind readers too.
 SCHEME_COLOURS = ("#475569", "#0d9488", "#d97706", "#7c3aed", "#be185d", "#0369a1", "#4d7c0f")
 BETTER, WORSE = "#0d9488", "#c2410c"
+GREYED = "#c3c9d2"  # whatever is not comparable
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', sans-serif"
 _LONGEST_LABEL = 34
 
@@ -55,6 +56,28 @@ def styled(figure: go.Figure, x: str, y: str, height: int = 320, **layout: Any) 
     )
     figure.update_xaxes(title_text=x, **axis).update_yaxes(title_text=y, **axis)
     return figure.update_layout(**layout)
+
+
+def caution(figure: go.Figure, lines: Sequence[str]) -> go.Figure:
+    """Write these lines above the chart, so that they stay with it wherever it is pasted."""
+    if not lines:
+        return figure
+    room = 18 * len(lines)
+    figure.add_annotation(
+        text="<br>".join(map(text, lines)),
+        xref="paper",
+        yref="paper",
+        x=0,
+        y=1,
+        xanchor="left",
+        yanchor="bottom",
+        yshift=30,
+        align="left",
+        showarrow=False,
+        font_color=MUTED,
+    )
+    layout = figure.layout
+    return figure.update_layout(height=layout.height + room, margin_t=layout.margin.t + room)
 
 
 def clock_axis(first_s: float, last_s: float, ticks: int = 6) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
-from support import SMALL, scenario
+from support import SMALL, scenario, trips_file
 
 import skipstop
 from skipstop import charts
@@ -34,3 +35,60 @@ def test_winners_are_the_passengers_own_changes(runs):
 def test_the_speed_diagram_peaks_at_top_speed_between_stations(runs):
     trace = charts.speed_distance(runs[0], int(runs[0].stops.trip.iloc[-1])).data[1]
     assert np.max(trace.y) == pytest.approx(72) and np.ptp(trace.x) == pytest.approx(6, abs=0.01)
+
+
+def made_up_table(**figures):
+    """A scheme `b` that copes and a scheme `c` that does not, both with these figures."""
+    rows = [
+        {"scheme": scheme, "metric": metric, "mean": mean, "copes": scheme != "c"}
+        | {"change_pct": -mean / 10, "change_high": -mean / 10 + 2}
+        for scheme in "abc"
+        for metric, mean in figures.items()
+    ]
+    return pd.DataFrame(rows)
+
+
+def bars(figure):
+    return {trace.name: trace.x[0] for trace in figure.data}
+
+
+def test_the_journey_is_split_into_its_wait_and_its_ride():
+    figure = charts.journey(made_up_table(mean_wait_s=60, mean_ride_s=400))
+    assert bars(figure) == {"Wait": 60, "Ride": 400}
+    assert all(trace.selectedpoints == (0, 1) for trace in figure.data)  # the rest is grey
+    assert "c does not cope" in figure.layout.annotations[0].text
+
+
+def test_regeneration_is_taken_off_the_energy():
+    used = {"traction_kwh": 100, "resistance_kwh": 30, "nose_drag_kwh": 5, "auxiliary_kwh": 20}
+    assert bars(charts.energy(made_up_table(**used, regenerated_kwh=25))) == {
+        "Starting and climbing": 65,
+        "Running resistance": 30,
+        "Nose drag": 5,
+        "Auxiliaries": 20,
+        "Regenerated": -25,
+    }
+
+
+def test_changes_are_drawn_with_their_intervals_for_schemes_that_cope():
+    table = made_up_table(mean_wait_s=60, net_kwh=400)
+    (trace,) = charts.changes(table, ["net_kwh", "mean_wait_s"]).data
+    assert dict(zip(trace.y, trace.x, strict=True)) == {"Net energy": -40, "Mean wait": -6}
+    assert trace.name == "b" and list(trace.error_x.array) == [2, 2]
+
+
+def test_the_load_is_where_and_which_way_people_ride(tmp_path):
+    trips = trips_file(tmp_path, [("S1", "S3", 64, "07:05"), ("S6", "S5", 32, "07:05")])
+    run = skipstop.run(scenario(SMALL, {"end": "07:16"}, trips), "all-stop")
+    up, down = (charts.load([run], way).data[0].y[:-1] for way in ("up", "down"))
+    # Eight trains of four wagons leave each station in 16 minutes; one more if both ends count.
+    assert up == pytest.approx([2, 2, 0, 0, 0], rel=0.12)
+    assert down == pytest.approx([0, 0, 0, 0, 1], rel=0.12)
+
+
+def test_no_winners_are_drawn_for_a_run_that_does_not_cope():
+    blocked = scenario(SMALL, {"signalling.system": "fixed-block", "end": "07:30"})
+    runs = [skipstop.run(blocked, name) for name in ("all-stop", "htom")]
+    by_length, by_pair = charts.winners_by_length(runs), charts.winners_by_pair(runs, "htom")
+    assert not by_length.data and np.isnan(by_pair.data[0].z).all()
+    assert "htom does not cope at" in by_pair.layout.annotations[0].text

@@ -1,24 +1,24 @@
 """Simulating the proposed patterns, and confirming the best on seeds that the search never saw."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from skipstop.errors import InputError
-from skipstop.experiments.break_even import sign_of_better
+from skipstop.experiments.change import change_of
 from skipstop.experiments.checks import check_count
 from skipstop.experiments.comparison import basis, run_all
-from skipstop.experiments.intervals import side_by_side
-from skipstop.experiments.jobs import Job, replication_seed
-from skipstop.experiments.metrics import CAPACITY, MEASURES, find_measure, missing
+from skipstop.experiments.jobs import Job, Outcome, replication_seed
+from skipstop.experiments.metrics import CAPACITY, MEASURES, find_measure
+from skipstop.experiments.overload import NOT_COMPARABLE, Overload, find_overload
 from skipstop.experiments.runner import Progress, Runner
 from skipstop.experiments.search.candidates import Table, describe, propose
-from skipstop.experiments.verdict import change_text, direction_of
+from skipstop.experiments.search.ranking import BASELINE, final_ranking, ranked
 from skipstop.model import check_seed
 from skipstop.scenario import Scenario
+from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.service import Service
 
 BEST = "best"
@@ -47,25 +47,53 @@ class Search:
     estimated: int
     replications: int
     warnings: list[str]
+    overloads: dict[str, Overload]
+
+    @property
+    def winner(self) -> str | None:
+        """None if nothing copes."""
+        first = self.ranking.iloc[0]
+        return first["scheme"] if first["copes"] else None
+
+    @property
+    def improves(self) -> bool:
+        """Whether the search found something better than all-stop."""
+        return self.winner not in (None, BASELINE)
+
+    @property
+    def baseline(self) -> Any:
+        """All-stop's row of the ranking."""
+        return self.ranking[self.ranking["scheme"] == BASELINE].iloc[0]
 
     @property
     def verdict(self) -> str:
-        winner, label = self.ranking.iloc[0], MEASURES[self.objective].label.lower()
-        if winner["scheme"] == "all-stop":
+        label = MEASURES[self.objective].label.lower()
+        if self.winner is None:
+            return (
+                f"None of the ranked patterns copes, so none is best: {self.overloads[BASELINE]}."
+            )
+        if not self.improves:
             return f"Nothing that was tried clearly beats all-stop on {label}."
-        if missing(winner["change_pct"]):
-            return f"{winner['scheme']} is best on {label}; all-stop has no figure to compare."
-        return f"{winner['scheme']} is best on {label}: {change_text(winner)} against all-stop."
+        if BASELINE in self.overloads:
+            return (
+                f"Of the patterns that cope, {self.winner} ranks first on {label}. "
+                f"{self.overloads[BASELINE]}, so no change against it can be given."
+            )
+        change = change_of(self.ranking.iloc[0], self.baseline)
+        return f"{self.winner} is best on {label}: {change} against all-stop."
 
     @property
     def winning_scenario(self) -> Scenario:
-        rivals = [name for name in ("all-stop", "htom") if name in set(self.ranking["scheme"])]
+        """The scenario with the winner, if there is one, as its scheme `best`."""
+        rivals = [name for name in (BASELINE, "htom") if name in set(self.ranking["scheme"])]
+        if self.winner is None:
+            return self.scenario.set({"service.schemes": rivals})
         table = self.ranking["settings"].iloc[0]
         return self.scenario.set({f"schemes.{BEST}": table, "service.schemes": [*rivals, BEST]})
 
 
 class _Trials:
-    """Runs named patterns, and counts the runs for the progress bar."""
+    """Runs named patterns, and keeps every outcome."""
 
     def __init__(
         self,
@@ -83,6 +111,7 @@ class _Trials:
             runner,
         )
         self._progress: Progress = lambda done, total: progress(done, budget)
+        self._outcomes: dict[str, list[Outcome]] = {}
         self.spent = 0
 
     def run(self, patterns: dict[str, Table], replications: Sequence[int]) -> pd.DataFrame:
@@ -102,23 +131,23 @@ class _Trials:
         ]
         finished = run_all(self._runner, jobs, self._progress, self.spent)
         self.spent += len(jobs)
-        return pd.DataFrame(
-            {"scheme": name} | outcome.figures
-            for (name, _), (_, outcome) in zip(plan, finished, strict=True)
-        )
+        rows = []
+        for (name, _), (_, outcome) in zip(plan, finished, strict=True):
+            self._outcomes.setdefault(name, []).append(outcome)
+            rows.append({"scheme": name} | outcome.figures)
+        return pd.DataFrame(rows)
 
-    def ranked(self, runs: pd.DataFrame) -> pd.DataFrame:
-        """Means, best first. One that jams the line may save energy by it, so it comes last."""
-        columns = list(dict.fromkeys([self._objective, "mean_journey_s", "net_kwh", "left_behind"]))
-        groups = runs.astype(dict.fromkeys(columns, float)).groupby("scheme", sort=False)
-        means = (
-            groups[columns]
-            .agg(lambda values: values.mean(skipna=False))
-            .assign(copes=groups["copes"].all(), runs=groups.size())
+    @property
+    def overloads(self) -> dict[str, Overload]:
+        """The patterns that did not cope in some run so far, on whatever seed."""
+        found = (
+            find_overload(name, (outcome.shortfalls for outcome in outcomes))
+            for name, outcomes in self._outcomes.items()
         )
-        score = (-sign_of_better(self._objective) * means[self._objective]).fillna(math.inf)
-        fails = ~means["copes"] & (self._objective != CAPACITY)
-        return means.iloc[np.lexsort((score, fails))]
+        return {each.scheme: each for each in found if each}
+
+    def services(self, names: Iterable[str]) -> list[str]:
+        return [str(Frequency.spanning(o.frequency for o in self._outcomes[n])) for n in names]
 
 
 def optimize(
@@ -146,7 +175,7 @@ def optimize(
     candidates = _fitting(scenario, named, warnings)
     with Runner(scenario, jobs, cluster) as runner:
         trials = _Trials(scenario, objective, check_seed(seed), runner, progress, budget)
-        tried, finalists = _race(trials, candidates, budget)
+        tried, finalists = _race(trials, candidates, objective, budget)
         room = (budget - trials.spent) // 2
         kept = list(yardsticks)[: max(room - 1, 2)]
         field = {name: yardsticks[name] for name in kept} | {
@@ -154,31 +183,45 @@ def optimize(
         }
         replications = (budget - trials.spent) // len(field)
         fresh = trials.run(field, range(_FRESH, _FRESH + replications))
-    ranking = _ranking(fresh, trials.ranked(fresh), field, objective)
+    overloads = trials.overloads
+    fresh["copes"] = ~fresh["scheme"].isin(overloads)
+    ranking = final_ranking(fresh, objective)
+    names = ranking["scheme"]
+    ranking = ranking.assign(settings=[field[n] for n in names], service=trials.services(names))
+    tried["service"] = trials.services(tried["scheme"])
     warnings += [
-        f"{name} cannot carry the flow or the demand."
-        for name in ranking["scheme"][~ranking["copes"]]
+        f"{overloads[name]}, so its figures are {NOT_COMPARABLE}."
+        for name in names[~ranking["copes"]]
     ]
     shared = basis([Service(scenario, "all-stop")])
     return Search(
-        scenario, objective, shared, ranking, tried, budget, estimated, replications, warnings
+        scenario,
+        objective,
+        shared,
+        ranking,
+        tried,
+        budget,
+        estimated,
+        replications,
+        warnings,
+        overloads,
     )
 
 
 def _race(
-    trials: _Trials, candidates: dict[str, Table], budget: int
+    trials: _Trials, candidates: dict[str, Table], objective: str, budget: int
 ) -> tuple[pd.DataFrame, list[str]]:
     """Every candidate's means on the search's seeds, and the finalists."""
     if not candidates:
         return pd.DataFrame(columns=["scheme", "mean_journey_s", "net_kwh", "copes"]), []
     runs = trials.run(candidates, [1])
-    leaders = list(trials.ranked(runs).index[: int(budget * _SECOND_ROUND / 2)])
+    leaders = list(ranked(runs, objective).index[: int(budget * _SECOND_ROUND / 2)])
     if len(leaders) > _FINALISTS:
         runs = pd.concat([runs, trials.run({name: candidates[name] for name in leaders}, [2, 3])])
-        order = trials.ranked(runs[runs["scheme"].isin(leaders)])
+        order = ranked(runs[runs["scheme"].isin(leaders)], objective)
     else:
-        order = trials.ranked(runs)
-    return trials.ranked(runs).reset_index(), list(order.index[:_FINALISTS])
+        order = ranked(runs, objective)
+    return ranked(runs, objective).reset_index(), list(order.index[:_FINALISTS])
 
 
 def _named(tables: list[Table]) -> dict[str, Table]:
@@ -202,17 +245,3 @@ def _fitting(
                 raise
             warnings.append(f"{name} was not tried: {error}")
     return fitting
-
-
-def _ranking(
-    fresh: pd.DataFrame, means: pd.DataFrame, field: dict[str, Table], objective: str
-) -> pd.DataFrame:
-    """All-stop stays the winner unless the leader clearly beats it, or it cannot cope."""
-    rows = pd.DataFrame(side_by_side(fresh, [objective])).set_index("scheme").loc[means.index]
-    leader = rows.iloc[0]
-    clear = direction_of(leader) * sign_of_better(objective) > 0
-    rescues = means["copes"].iloc[0] and not means["copes"]["all-stop"]
-    order = list(means.index) if clear or rescues else ["all-stop", *means.index.drop("all-stop")]
-    ranking = rows.drop(columns="copes").join(means.drop(columns="runs")).loc[order].reset_index()
-    ranking.insert(0, "rank", range(1, len(ranking) + 1))
-    return ranking.assign(settings=[field[name] for name in order])

@@ -33,7 +33,8 @@ class Choices:
         return replace(self, changes={**self.changes, key: value})
 
     def value(self, key: str) -> Any:
-        section, name = key.split(".")
+        # The flow may have been given as a headway.
+        section, name = ("service.flow" if key == "service.wagons_per_hour" else key).split(".")
         return self.changes.get(key, getattr(getattr(self.base.settings, section), name))
 
     def scenario(self) -> Scenario:

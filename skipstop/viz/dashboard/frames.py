@@ -8,6 +8,7 @@ from typing import Any
 from skipstop.agents.passenger import Passenger
 from skipstop.agents.vehicle import Vehicle
 from skipstop.experiments.metrics import METRICS, percent
+from skipstop.experiments.overload import NOT_COMPARABLE
 from skipstop.scenario.clock import DAY_S, format_clock
 from skipstop.schedules.pattern import colour
 from skipstop.schedules.timetable import Mode
@@ -59,20 +60,37 @@ def frame(race: Race, station: int, direction: int, followed: int | None) -> dic
 
 
 def figures(race: Race) -> dict[str, Any]:
-    """The summaries so far. At the end they are those of `skipstop run`."""
+    """The summaries so far. At the end they are those of `skipstop run`.
+
+    A change is given only then, once both schemes are known to cope: a jam saves energy.
+    """
     results = [lane.model.result() for lane in race.lanes]
-    rows = []
+    overloads = [lane.overload for lane in race.lanes]
+
+    def change(first: float | None, second: float | None) -> str:
+        if any(overloads):
+            return NOT_COMPARABLE
+        if race.running or not first or second is None:
+            return ""
+        return percent(100 * (second / first - 1))
+
+    services = [str(result.frequency) for result in results]
+    rows = [{"metric": "service", "title": "Service", "values": services, "change": ""}]
     for name in _FIGURES:
-        first, second = values = [result.summary[name] for result in results]
-        change = percent(100 * (second / first - 1)) if first and second is not None else ""
+        values = [result.summary[name] for result in results]
         shown = [METRICS[name].number(value) for value in values]
         rows.append(
-            {"metric": name, "title": METRICS[name].title, "values": shown, "change": change}
+            {
+                "metric": name,
+                "title": METRICS[name].title,
+                "values": shown,
+                "change": change(*values),
+            }
         )
     notes = [str(note) for result in results for note in result.shortfalls]
     if race.disturbed:
         notes.append("Vehicles were commanded by hand, so these figures are not the scenario's.")
-    return {"rows": rows, "notes": notes}
+    return {"rows": rows, "notes": notes, "greyed": [each is not None for each in overloads]}
 
 
 def _lane(lane: Lane, station: int, direction: int, followed: int | None) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
 from skipstop.experiments.metrics import METRICS
+from skipstop.experiments.overload import NOT_COMPARABLE
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.viz import diagrams, style
 from skipstop.viz.dashboard.frames import LANE_COLOURS
@@ -42,11 +43,11 @@ class LiveCharts:
         for metric in _SERIES:
             lines = [
                 {
-                    "name": style.text(lane.scheme),
+                    "name": style.text(lane.scheme) + f" ({NOT_COMPARABLE})" * bool(lane.overload),
                     "x": [sample["clock_s"] for sample in history],
                     "y": [sample[metric] for sample in history],
                     "mode": "lines",
-                    "line": {"color": colour},
+                    "line": {"color": style.GREYED if lane.overload else colour},
                     "hovertemplate": "%{y:,.1f}",
                 }
                 for lane, history, colour in zip(race.lanes, histories, LANE_COLOURS, strict=True)

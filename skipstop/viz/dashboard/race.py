@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -9,6 +10,7 @@ import mesa
 import numpy as np
 
 from skipstop.agents.vehicle import Vehicle
+from skipstop.experiments.overload import Overload, find_overload
 from skipstop.model import MetroModel
 from skipstop.scenario import Scenario
 from skipstop.trajectories import Recorder
@@ -33,6 +35,15 @@ class Lane:
             }
         )
         self.recorder.record(self.model.world)
+
+    @property
+    def overload(self) -> Overload | None:
+        """Known once the run is over."""
+        return None if self.model.running else self._final_overload
+
+    @cached_property
+    def _final_overload(self) -> Overload | None:
+        return find_overload(self.scheme, [self.model.result().shortfalls])
 
     def history(self) -> list[dict[str, Any]]:
         collected = self.collector.model_vars

@@ -215,11 +215,11 @@ class Stage {
     this.pick(this.picked);
   }
 
-  tabulate({ rows, notes }) {
+  tabulate({ rows, notes, greyed }) {
     const table = this.ui.figures, { lanes } = this.scenery;
     table.replaceChildren();
-    const head = table.insertRow();
-    [this.frame.running ? "So far" : "Final", ...lanes.map((lane) => lane.name), "Change"].forEach((text, i) => {
+    const head = table.insertRow(), changeTitle = this.frame.running ? "Change at the end" : "Change";
+    [this.frame.running ? "So far" : "Final", ...lanes.map((lane) => lane.name), changeTitle].forEach((text, i) => {
       const cell = head.appendChild(document.createElement("th"));
       Object.assign(cell, { textContent: text }).style.color = lanes[i - 1]?.tint ?? "";
     });
@@ -227,6 +227,7 @@ class Stage {
       const row = table.insertRow();
       row.dataset.metric = metric;
       for (const text of [title, ...values, change]) row.insertCell().textContent = text;
+      greyed.forEach((grey, lane) => row.cells[1 + lane].classList.toggle("greyed", grey));
     }
     Object.assign(this.ui.notes, { textContent: notes.join(" "), hidden: !notes.length });
   }
