@@ -9,18 +9,11 @@ from typing import Any
 import pandas as pd
 
 from skipstop.errors import warn
-from skipstop.experiments.sweep import USUAL_MEASURES, Sweep, run_sweep
-from skipstop.output import Folder
+from skipstop.experiments.plan import USUAL_MEASURES
+from skipstop.experiments.sweep import run_sweep
 from skipstop.scenario import Scenario
 from skipstop.schedules.pattern import Scheme
-from skipstop.viz.document import Document
 from skipstop.viz.sweep_report import sweep_report
-
-
-def write_report(finished: Sweep, folder: Path) -> Document:
-    report = sweep_report(finished)
-    Folder(folder, ()).write({"report.html": report.html()})
-    return report
 
 
 def sweep(
@@ -37,14 +30,22 @@ def sweep(
 ) -> pd.DataFrame:
     """A row for each run, as in `runs.csv`. A run that failed has its message in `error`.
 
-    `out` gets the files of `skipstop sweep`, and the same call goes on where it stopped.
+    `out` gets the files of `skipstop sweep`, and a call with the same or more goes on from them.
     """
+    report = None if out is None else lambda done: sweep_report(done).html()
     with tempfile.TemporaryDirectory(prefix="skipstop-") as scratch:
         folder = Path(scratch if out is None else out)
         finished = run_sweep(
-            scenario, vary, folder, schemes, replications, seed, measures, jobs, cluster
+            scenario,
+            vary,
+            folder,
+            schemes,
+            replications,
+            seed,
+            measures,
+            jobs,
+            cluster,
+            report=report,
         )
-    if out is not None:
-        write_report(finished, folder)
     warn(finished.warnings)
     return finished.runs

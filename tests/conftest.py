@@ -24,6 +24,12 @@ def dobrev():
 
 
 @pytest.fixture
+def no_runs(monkeypatch):
+    """Fail the test if anything is simulated in this process."""
+    monkeypatch.setattr(skipstop.MetroModel, "__init__", lambda *_, **__: pytest.fail("it ran"))
+
+
+@pytest.fixture
 def cli(monkeypatch, capsys):
     """Run the command in this process."""
 

@@ -40,6 +40,11 @@ def write(path, text):
     return path
 
 
+def contents(folder, but=".lock"):
+    """Every file of a folder, by its name."""
+    return {p.name: p.read_bytes() for p in folder.iterdir() if p.name not in (but, ".lock")}
+
+
 def end_to_end_s(result, direction=None):
     stops = result.stops
     trips = (stops[stops.direction == direction] if direction else stops).groupby("trip")

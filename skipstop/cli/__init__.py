@@ -4,12 +4,24 @@ import atexit
 import gc
 import os
 import sys
+from contextlib import suppress
 from typing import Annotated
 
 import typer
 
 import skipstop
-from skipstop.cli import capacity, compare, optimize, run, starting, studies, sweep, tram, view
+from skipstop.cli import (
+    capacity,
+    compare,
+    optimize,
+    run,
+    starting,
+    streams,
+    studies,
+    sweep,
+    tram,
+    view,
+)
 from skipstop.errors import InputError, RunError
 
 app = typer.Typer(
@@ -57,11 +69,10 @@ def main() -> None:
     os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "1")  # looking for them takes 40 ms
     gc.set_threshold(100_000)  # imports and passengers make many objects and little garbage
     atexit.register(gc.freeze)  # nothing needs collecting on the way out
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy console cannot show every name
     try:
-        app(prog_name="skipstop")
+        with streams.guarded():
+            app(prog_name="skipstop")
     except (InputError, RunError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        with suppress(InputError), streams.guarded():  # standard error may be what failed
+            print(f"Error: {error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from skipstop.scenario import Scenario
 
 Source = Annotated[
-    str, typer.Argument(metavar="SCENARIO", help="A TOML file or an example's name.")
+    str, typer.Argument(metavar="SCENARIO", help="A TOML file, an example, or a summary.json.")
 ]
 Changes = Annotated[
     list[str] | None,
@@ -61,9 +61,7 @@ def names(schemes: str | None) -> list[str] | None:
 
 
 def folder(out: Path | None, files: Iterable[str], scenario: Scenario) -> Folder | None:
-    from skipstop.output import MANIFEST, Folder
+    from skipstop.output import Folder
     from skipstop.scenario.scenario import input_paths
 
-    if out is not None and (out / MANIFEST).exists():
-        raise InputError(f"--out: {out} holds a sweep. Choose another folder.")
     return None if out is None else Folder(out, files, input_paths(scenario))

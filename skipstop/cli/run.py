@@ -1,6 +1,6 @@
 """`run`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,12 +11,19 @@ from skipstop.cli.options import (
     Json,
     OneScheme,
     Out,
-    Seed,
     Source,
 )
 from skipstop.errors import InputError
 
+if TYPE_CHECKING:
+    from skipstop.output.writing import Content
+    from skipstop.results import Result
+
 _PROGRESS_STEP_S = 600
+_REPORT_FILES = (
+    *("report.html", "timetable.csv", "delay_by_station.csv", "delay_by_train.csv"),
+    *("left_behind.csv", "trains_per_hour.csv", "distance_by_train.csv", "proposed_dwell.csv"),
+)
 
 
 def run(
@@ -33,15 +40,24 @@ def run(
         int | None, typer.Option(metavar="N", help="The report's speed diagram shows this trip.")
     ] = None,
     changes: Changes = None,
-    seed: Seed = 1,
+    seed: Annotated[
+        int | None,
+        typer.Option(min=0, metavar="N", help="The same seed gives the same result. Default: 1."),
+    ] = None,
     as_json: Json = False,
 ) -> None:
-    """Simulate one scheme once."""
+    """Simulate one scheme once, or repeat the run of a summary.json."""
     scenario, report = options.load(source, changes, scheme), report or trip is not None
     if (trajectories or report) and out is None:
         raise InputError("--trajectories, --report and --trip write files, so they need --out DIR.")
     tables = ["passengers", "stops", *(["trajectories"] if trajectories else [])]
-    folder = options.folder(out, ["summary.json", *(f"{name}.csv" for name in tables)], scenario)
+    names = [
+        "summary.json",
+        *(f"{name}.csv" for name in tables),
+        *(_REPORT_FILES if report else ()),
+    ]
+    folder = options.folder(out, names, scenario)
+    scheme, seed = _scheme_and_seed(source, scheme, seed)
 
     from skipstop.cli import terminal
     from skipstop.experiments.comparison import signalling
@@ -58,18 +74,10 @@ def run(
     result = model.result()
     terminal.warn(result.warnings)
     if folder:
-        about = {"seed": seed, "version": skipstop.__version__, "warnings": result.warnings}
-        summary = to_json(result.summary | about | {"scenario": scenario.to_dict()})
-        files = {f"{name}.csv": getattr(result, name) for name in tables} | {
-            "summary.json": summary
-        }
+        files = {f"{name}.csv": getattr(result, name) for name in tables}
+        files["summary.json"] = _stored_summary(result)
         if report:
-            from skipstop.experiments.operations import operating_tables
-            from skipstop.viz.run_report import run_report
-
-            operating = operating_tables(result)
-            files |= {f"{name}.csv": table for name, table in operating.items()}
-            files["report.html"] = run_report(result, operating, trip).html()
+            files |= _report_files(result, trip)
         folder.write(files)
         if report:
             terminal.point_to(folder.path / "report.html", aside=True)
@@ -77,6 +85,42 @@ def run(
         print(to_json(result.summary))
         return
     terminal.say(f"{scenario.name}: {result.scheme}, seed {seed}", "bold")
+    terminal.say(f"Service: {result.frequency}.")
     terminal.say(f"{signalling(scenario)}. {scenario.settings.provenance}")
     rows = ((m.label, m.number(result.summary[name]), m.unit) for name, m in METRICS.items())
     terminal.show_table(("", result.scheme, ""), rows, left=(0, 2))
+
+
+def _scheme_and_seed(source: str, scheme: str | None, seed: int | None) -> tuple[str | None, int]:
+    """As given, or else as stored if the source is a summary.json."""
+    from skipstop.scenario.files import read_bytes
+    from skipstop.scenario.repeating import read_stored_run
+    from skipstop.scenario.scenario import locate
+
+    stored = read_stored_run(read_bytes(locate(source), "scenario"), source)
+    usual_scheme, usual_seed = (stored.scheme, stored.seed) if stored else (None, 1)
+    return scheme or usual_scheme, usual_seed if seed is None else seed
+
+
+def _stored_summary(result: "Result") -> str:
+    from skipstop.output import to_json
+    from skipstop.scenario.export import input_digests
+
+    about = {
+        "seed": result.seed,
+        "version": skipstop.__version__,
+        "warnings": result.warnings,
+        "scenario": result.scenario.to_dict(),
+        "service": str(result.frequency),
+        "inputs": input_digests(result.scenario),
+    }
+    return to_json(result.summary | about)
+
+
+def _report_files(result: "Result", trip: int | None) -> "dict[str, Content]":
+    from skipstop.experiments.operations import operating_tables
+    from skipstop.viz.run_report import run_report
+
+    tables = operating_tables(result)
+    page = run_report(result, tables, trip).html()
+    return {f"{name}.csv": table for name, table in tables.items()} | {"report.html": page}

@@ -17,13 +17,13 @@ def new(
     ] = "dobrev",
 ) -> None:
     """Write a commented scenario to edit."""
-    from skipstop.output import Folder
+    from skipstop.output import create
     from skipstop.scenario.export import example_files
     from skipstop.scenario.scenario import examples
 
     if example not in examples():
         raise InputError(f"--from: there is no example '{example}'. {suggest(example, examples())}")
-    Folder(folder, ()).create(example_files(example))
+    create(folder, example_files(example))
     print(f"Edit {folder / 'scenario.toml'}, then run: skipstop compare {folder / 'scenario.toml'}")
 
 
@@ -37,7 +37,7 @@ def import_gtfs(
 ) -> None:
     """List a GTFS feed's routes, or turn one into a scenario."""
     from skipstop.cli import terminal
-    from skipstop.output import Folder, to_json
+    from skipstop.output import create, to_json
     from skipstop.scenario.files import Files
     from skipstop.scenario.gtfs import Feed, draft_scenario, list_routes
     from skipstop.scenario.scenario import from_bytes
@@ -62,7 +62,7 @@ def import_gtfs(
     scenario = from_bytes(draft.files["scenario.toml"], feed.name, Files(None, draft.files))
     service = Service(scenario, "all-stop")
     simulated_s, scheduled_s = service.planner.trip_s(service.courses[0]), draft.scheduled_s
-    Folder(out, ()).create(draft.files)
+    create(out, draft.files)
     terminal.warn(feed.warnings)
     length_m = scenario.line.position_m[-1]
     if as_json:

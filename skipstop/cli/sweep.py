@@ -1,5 +1,6 @@
 """`sweep`."""
 
+from functools import cache
 from pathlib import Path
 from typing import Annotated
 
@@ -19,7 +20,7 @@ def sweep(
         ),
     ],
     out: Annotated[
-        Path, typer.Option(metavar="DIR", help="Store the runs here, or go on with them.")
+        Path, typer.Option(metavar="DIR", help="Store the runs here, or go on from them.")
     ],
     schemes: Schemes = None,
     replications: Replications = 5,
@@ -46,19 +47,29 @@ def sweep(
     from skipstop.experiments.metrics import MEASURES
     from skipstop.experiments.sweep import run_sweep
     from skipstop.output import to_json
-    from skipstop.sweeping import write_report
-    from skipstop.viz.sweep_report import means_grid
+    from skipstop.viz.sweep_report import means_grid, sweep_report
 
     chosen, measures = options.names(schemes), options.names(measure) or []
+    report_of = cache(sweep_report)
     try:
         with terminal.progress_bar("Sweeping") as progress:
             done = run_sweep(
-                scenario, grid, out, chosen, replications, seed, measures, jobs, cluster, progress
+                scenario,
+                grid,
+                out,
+                chosen,
+                replications,
+                seed,
+                measures,
+                jobs,
+                cluster,
+                progress,
+                lambda done: report_of(done).html(),
             )
     except KeyboardInterrupt:
         terminal.warn([f"Stopped. The finished runs are in {out}; the same command goes on."])
         raise
-    report = write_report(done, out)
+    report = report_of(done)
     if as_json:
         print(to_json(done.summary))
     else:

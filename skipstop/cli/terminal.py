@@ -18,6 +18,8 @@ from rich.progress import (
 from rich.table import Table
 from rich.text import Text
 
+from skipstop.cli.streams import as_shown
+
 if TYPE_CHECKING:
     from skipstop.viz.document import Grid
 
@@ -25,7 +27,7 @@ _PIPED_WIDTH = 140
 
 
 def say(text: str = "", style: str = "") -> None:
-    _console().print(Text(text, style), soft_wrap=not sys.stdout.isatty())
+    _console().print(Text(as_shown(text), style), soft_wrap=not sys.stdout.isatty())
 
 
 def point_to(report: Path, aside: bool = False) -> None:
@@ -43,9 +45,9 @@ def show_table(
     """The columns numbered in `left` hold words; the others, numbers."""
     table = Table(box=box.SIMPLE_HEAD)
     for index, name in enumerate(header):
-        table.add_column(Text(name), justify="left" if index in left else "right", overflow="fold")
+        table.add_column(_cell(name), justify="left" if index in left else "right", overflow="fold")
     for row in rows:
-        table.add_row(*(Text(cell) if isinstance(cell, str) else cell for cell in row))
+        table.add_row(*map(_cell, row))
     _console().print(table)
 
 
@@ -78,6 +80,10 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     ) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _cell(cell: str | Text) -> Text:
+    return Text(as_shown(str(cell)), cell.style if isinstance(cell, Text) else "")
 
 
 def _console() -> Console:

@@ -1,6 +1,5 @@
 """`view`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
@@ -23,16 +22,18 @@ def view(
     seed: Seed = 1,
 ) -> None:
     """Watch two schemes race in the dashboard, on 127.0.0.1."""
-    from skipstop.output import MANIFEST
+    from skipstop.output import holds_sweep
     from skipstop.viz.dashboard import server
 
-    sweep = Path(source) if os.path.isfile(Path(source) / MANIFEST) else None
+    sweep = Path(source) if holds_sweep(Path(source)) else None
     scenario = options.load(source if sweep is None else "dobrev", changes)
     with server.listen(port) as listener:
+        from skipstop.cli import terminal
         from skipstop.experiments.checks import services
         from skipstop.experiments.store import read_experiment
+        from skipstop.experiments.sweep import version_note
 
         if sweep is not None:
-            read_experiment(sweep)
+            terminal.warn(version_note(read_experiment(sweep)))
         services(scenario, None)
         server.serve(listener, server.Opening(scenario.source, scenario, seed, sweep), browser)

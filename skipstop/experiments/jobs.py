@@ -75,7 +75,8 @@ def perform(job: Job, source: str, files: Files) -> Outcome:
             _simulate(job, scenario, outcome)
             gc.collect()  # a model is full of cycles, and several large ones would pile up
         if job.capacity:
-            outcome.figures[CAPACITY], outcome.bottleneck = _capacity(job, scenario)
+            (outcome.figures[CAPACITY], outcome.bottleneck), planned = _capacity(job, scenario)
+            outcome.frequency = outcome.frequency if job.simulate else planned
     except Exception as error:
         return Outcome(error=f"{type(error).__name__}: {error}")
     return outcome
@@ -90,12 +91,14 @@ def _simulate(job: Job, scenario: Scenario, outcome: Outcome) -> None:
     outcome.breakdown = Breakdown.of(result) if job.breakdown else None
 
 
-def _capacity(job: Job, scenario: Scenario) -> Capacity:
+def _capacity(job: Job, scenario: Scenario) -> tuple[Capacity, Frequency]:
     """Where nothing in it is random, one measurement serves all replications."""
 
-    def measure() -> Capacity:
-        return tube_capacity(Service(scenario, job.scheme, job.dwell), job.seed)
+    def measure() -> tuple[Capacity, Frequency]:
+        service = Service(scenario, job.scheme, job.dwell)
+        return tube_capacity(service, job.seed), service.timetable.frequency
 
-    if is_certain(scenario, job.dwell) and isinstance(job.scheme, str):
+    # A Python scheme or dwell rule has no name that says what it does.
+    if isinstance(job.scheme, str) and job.dwell is None and is_certain(scenario):
         return scenario.files.once(f"capacity {job.scheme} {job.written}", measure)
     return measure()

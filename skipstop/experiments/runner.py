@@ -8,14 +8,16 @@ import time
 import uuid
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Future, wait
+from dataclasses import replace
 from importlib.util import find_spec
-from typing import Any, Protocol, Self
+from typing import Protocol, Self
 
 import loky
 
 from skipstop.errors import InputError, RunError
 from skipstop.experiments.checks import check_count
+from skipstop.experiments.identity import Recorded, lay
 from skipstop.experiments.jobs import Job, Outcome, perform, perform_shared, receive
 from skipstop.scenario import Scenario
 from skipstop.scenario.files import Files
@@ -33,7 +35,10 @@ _MOST_JOBS = 1024
 class Pool(Protocol):
     """Workers that have received a scenario's files."""
 
-    executor: Executor
+    def submit(self, job: Job) -> Future[Outcome]: ...
+
+    def check_failure(self, error: BaseException) -> None:
+        """Raise if this failure of a job is one that trying again cannot cure."""
 
     def size(self) -> int: ...
 
@@ -43,12 +48,18 @@ class Pool(Protocol):
 class _Processes:
     """Fresh interpreters, never forks. Unlike a standard pool's, they need no `__main__` guard."""
 
-    def __init__(self, count: int, *shared: Any) -> None:
-        self._count = count
+    def __init__(self, count: int, token: str, source: str, files: Files) -> None:
+        self._count, self._token = count, token
         self._loky = loky.ProcessPoolExecutor(
-            count, initializer=_start_worker, initargs=(os.getpid(), *shared)
+            count, initializer=_start_worker, initargs=(os.getpid(), token, source, files)
         )
-        self.executor: Executor = self._loky
+
+    def submit(self, job: Job) -> Future[Outcome]:
+        future: Future[Outcome] = self._loky.submit(perform_shared, self._token, job)
+        return future
+
+    def check_failure(self, error: BaseException) -> None:
+        """Any process that died can be replaced."""
 
     def size(self) -> int:
         return self._count
@@ -82,12 +93,18 @@ class Runner:
         self._scenario, self._jobs, self._cluster = scenario, jobs, cluster
         self._token = uuid.uuid4().hex
         self._pool: Pool | None = None
+        self._recorded: dict[tuple[str, str], str | Recorded] = {}
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *exception: object) -> None:
         self._close()
+
+    def connect(self) -> None:
+        """Reach the cluster now, if there is one, rather than at the first job."""
+        if self._cluster and not self._pool:
+            self._pool = self._open(1)
 
     def run(self, jobs: Iterable[Job], count: int) -> Iterator[tuple[Job, Outcome]]:
         """Each of the `count` jobs with its outcome, as they finish."""
@@ -133,6 +150,7 @@ class Runner:
                 if error is None:
                     yield job, future.result()
                     continue
+                pool.check_failure(error)
                 deaths[job.number] += 1
                 if deaths[job.number] < _TRIES:
                     suspects.append(job)
@@ -141,11 +159,21 @@ class Runner:
 
     def _submit(self, pool: Pool, job: Job) -> Future[Outcome]:
         try:
-            return pool.executor.submit(perform_shared, self._token, job)
+            return pool.submit(self._portable(job))
         except BrokenExecutor as error:
             failed: Future[Outcome] = Future()
             failed.set_exception(error)
             return failed
+
+    def _portable(self, job: Job) -> Job:
+        """A worker would import a Python scheme anew, and its file may have been edited since."""
+        if isinstance(job.scheme, str | Recorded):
+            return job
+        key = job.scheme.name, repr(job.written)
+        if key not in self._recorded:
+            scenario = Scenario(job.written, self._scenario.source, self._scenario.files)
+            _, self._recorded[key] = lay(scenario, job.scheme)
+        return replace(job, scheme=self._recorded[key])
 
     def _open(self, workers: int) -> Pool:
         shared = (self._token, self._scenario.source, self._scenario.files)

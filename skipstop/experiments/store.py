@@ -1,152 +1,100 @@
-"""A sweep's folder: what the experiment is, and a journal of its finished runs."""
+"""A sweep's folder: which experiment it holds, and which other may take its place."""
 
 import json
 import os
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
-from itertools import product
+from itertools import count
 from pathlib import Path
-from typing import Any, TextIO
 
 import filelock
-from pydantic import BaseModel, ValidationError
 
 from skipstop.errors import InputError
-from skipstop.experiments.jobs import Outcome
-from skipstop.output import MANIFEST, Folder
-from skipstop.schedules.frequency import Frequency
-from skipstop.shortfalls import Kind, Shortfall
+from skipstop.experiments import format1
+from skipstop.experiments.experiment import FORMAT, OTHER_SCENARIO, Experiment
+from skipstop.experiments.journal import JOURNAL, drop_cut_line
+from skipstop.experiments.plan import Plan
+from skipstop.output import MANIFEST
+from skipstop.output.writing import drafted, writing_in
 
-FORMAT = 1
-JOURNAL = "journal.jsonl"
-RESULTS = ("runs.csv", "summary.csv", "report.html")
-
-
-class Experiment(BaseModel):
-    """Runs are numbered by combination, then replication, then scheme. `scenario` is TOML."""
-
-    format: int = FORMAT
-    version: str
-    name: str
-    notes: str
-    scenario: str
-    fingerprint: str
-    vary: dict[str, list[Any]]
-    schemes: list[str]
-    replications: int
-    seed: int
-    measures: list[str]
-    basis: str
-    warnings: list[str]
-
-    def points(self) -> list[dict[str, Any]]:
-        return [
-            dict(zip(self.vary, values, strict=True)) for values in product(*self.vary.values())
-        ]
-
-    def differences(self, other: "Experiment") -> list[str]:
-        """What would make the other's runs different ones."""
-        if self.fingerprint != other.fingerprint and self.vary == other.vary:
-            return ["the scenario or one of its files"]
-        names = ("vary", "schemes", "replications", "seed", "measures")
-        return [name for name in names if repr(getattr(self, name)) != repr(getattr(other, name))]
+_LOCK = ".lock"
 
 
 def read_experiment(folder: Path) -> Experiment:
-    path = folder / MANIFEST
+    path, cure = folder / MANIFEST, "Give a folder that skipstop sweep wrote."
     try:
-        experiment = Experiment.model_validate_json(path.read_bytes())
-    except (OSError, ValueError) as error:
-        problem = "is damaged" if isinstance(error, ValidationError) else "cannot be read"
-        raise InputError(f"{path} {problem}. Give a folder that skipstop sweep wrote.") from None
-    if experiment.format > FORMAT:
-        raise InputError(f"{path}: has format {experiment.format}. Upgrade skipstop to open it.")
+        stored = json.loads(path.read_bytes())
+        number = stored["format"]
+        if number <= FORMAT:
+            experiment = Experiment(**format1.manifest(stored) if number == 1 else stored)
+    except OSError:
+        raise InputError(f"{path} cannot be read. {cure}") from None
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise InputError(f"{path} is damaged, or is not skipstop's. {cure}") from None
+    if number > FORMAT:
+        raise InputError(f"{path}: has format {number}. Upgrade skipstop to open it.")
     return experiment
 
 
-def read_journal(folder: Path) -> Iterator[tuple[int, Outcome]]:
-    """The runs in the order in which they finished. A last line cut off by a crash is no run."""
-    path = folder / JOURNAL
-    if not path.exists():
-        return
-    with path.open("rb") as lines:
-        for number, line in enumerate(lines, 1):
-            if line.endswith(b"\n"):
-                try:
-                    entry = json.loads(line)
-                    yield (
-                        int(entry["run"]),
-                        Outcome(
-                            entry["figures"],
-                            _shortfalls(entry),
-                            entry["error"],
-                            Frequency(tuple(map(tuple, entry.get("frequency", ())))),
-                        ),
-                    )
-                except (ValueError, KeyError, TypeError):
-                    raise InputError(
-                        f"{path}, line {number}: is damaged. Delete the line, and its run is "
-                        "redone."
-                    ) from None
+def held_experiment(folder: Path, plan: Plan) -> Experiment | None:
+    """What the folder holds. Refuses unless the plan is that, or that and more."""
+    if not os.path.lexists(folder / MANIFEST):
+        has_other_lock = os.path.isfile(folder / _LOCK) and os.path.getsize(folder / _LOCK)
+        if has_other_lock or os.path.lexists(folder / JOURNAL):
+            name = _LOCK if has_other_lock else JOURNAL
+            raise InputError(f"--out: {folder} already has another {name}. Choose another folder.")
+        return None
+    held = read_experiment(folder)
+    if changed := held.dropped_by(plan.experiment) or _altered(held, plan):
+        raise InputError(
+            f"--out: {folder} holds a different experiment (changed: {', '.join(changed)}). A "
+            "sweep can only grow: ask for all that it has and more, or choose another folder."
+        )
+    return held
 
 
-def _shortfalls(entry: dict[str, Any]) -> list[Shortfall]:
-    return [
-        Shortfall(**each | {"kind": Kind(each["kind"])}) for each in entry.get("shortfalls", ())
-    ]
-
-
-class Journal:
-    def __init__(self, file: TextIO) -> None:
-        self._file = file
-
-    def add(self, run: int, outcome: Outcome) -> None:
-        """Store the run before returning."""
-        entry = {
-            "run": run,
-            "figures": outcome.figures,
-            "shortfalls": [asdict(each) for each in outcome.shortfalls],
-            "error": outcome.error,
-            "frequency": outcome.frequency.headways,
-        }
-        self._file.write(json.dumps(entry) + "\n")
-        self._file.flush()
-        os.fsync(self._file.fileno())
+def _altered(held: Experiment, plan: Plan) -> list[str]:
+    if held.format == 1:
+        return [] if format1.is_of(held, plan.scenario) else [OTHER_SCENARIO]
+    return held.altered_by(plan.experiment)
 
 
 @contextmanager
-def open_journal(folder: Folder, experiment: Experiment) -> Iterator[Journal]:
-    """Claim the folder for this experiment, unless it holds another or is being written."""
-    try:
-        lock = filelock.FileLock(folder.path / ".lock").acquire(blocking=False)
-    except filelock.Timeout:
-        raise InputError(
-            f"--out: another sweep is writing to {folder.path}. Wait for it."
-        ) from None
-    except OSError as error:
-        raise InputError(f"--out: cannot write in {folder.path}: {error.strerror}.") from None
+def locked(folder: Path) -> Iterator[None]:
+    with writing_in(folder):
+        try:
+            lock = filelock.FileLock(folder / _LOCK).acquire(blocking=False)
+        except filelock.Timeout:
+            raise InputError(f"--out: another sweep is writing to {folder}. Wait for it.") from None
     with lock:
-        _claim(folder, experiment)
-        path = folder.path / JOURNAL
-        if path.exists():
-            with path.open("rb") as lines:
-                whole = sum(len(line) for line in lines if line.endswith(b"\n"))
-            os.truncate(path, whole)
-        with path.open("a", encoding="utf-8", newline="\n") as file:
-            yield Journal(file)
+        yield
 
 
-def _claim(folder: Folder, experiment: Experiment) -> None:
-    if (folder.path / MANIFEST).exists():
-        if changed := read_experiment(folder.path).differences(experiment):
-            raise InputError(
-                f"--out: {folder.path} holds a different experiment (changed: "
-                f"{', '.join(changed)}). Choose another folder, or delete this one."
+def claim(folder: Path, held: Experiment | None, experiment: Experiment) -> list[str]:
+    """Make the folder this experiment's, and say what became of another version's runs.
+
+    Those leave the journal before the new manifest comes, so that no crash can mix two versions.
+    """
+    said = []
+    with drafted(folder, {MANIFEST: experiment.model_dump_json(indent=2)}) as draft:
+        if held is not None and not held.is_current and os.path.exists(folder / JOURNAL):
+            said.append(
+                f"The runs that skipstop {held.version} stored are run again, since one sweep "
+                f"never mixes versions. They are kept in {_set_aside(folder, held.version)}."
             )
-    elif taken := [name for name in (JOURNAL, *RESULTS) if (folder.path / name).exists()]:
-        raise InputError(
-            f"--out: {folder.path} already has another {taken[0]}. Choose another folder."
-        )
-    else:
-        folder.write({MANIFEST: experiment.model_dump_json(indent=2)})
+        draft[MANIFEST].replace(folder / MANIFEST)
+    drop_cut_line(folder)
+    return said
+
+
+def _set_aside(folder: Path, version: str) -> Path:
+    """Keep the journal under another name, with the manifest without which it means nothing."""
+    label = re.sub(r"[^\w.]", "_", version)
+    labels = (label if number == 1 else f"{label}-{number}" for number in count(1))
+    pairs = ((folder / f"journal-{each}.jsonl", folder / f"sweep-{each}.json") for each in labels)
+    journal, manifest = next(pair for pair in pairs if not any(map(os.path.lexists, pair)))
+    with drafted(folder, {manifest.name: (folder / MANIFEST).read_bytes()}) as draft:
+        draft[manifest.name].replace(manifest)
+    (folder / JOURNAL).rename(journal)
+    return journal

@@ -1,12 +1,11 @@
-"""A grid of settings × schemes × replications, stored run by run so that it can go on."""
+"""A grid of settings × schemes × replications, stored run by run so that it can go on and grow."""
 
-import hashlib
 import math
-from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+import os
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -14,64 +13,65 @@ import numpy as np
 import pandas as pd
 
 import skipstop
-from skipstop.errors import InputError
+from skipstop.errors import listed, warn
 from skipstop.experiments import store
-from skipstop.experiments.checks import check_count, chosen_schemes, services
-from skipstop.experiments.comparison import basis
-from skipstop.experiments.grid import label, make_grid
+from skipstop.experiments.experiment import Experiment
+from skipstop.experiments.grid import label
 from skipstop.experiments.intervals import side_by_side
-from skipstop.experiments.jobs import Job, replication_seed
-from skipstop.experiments.metrics import CAPACITY, COUNTS, METRICS, find_measure
+from skipstop.experiments.jobs import Outcome
+from skipstop.experiments.journal import add_run, read_journal
+from skipstop.experiments.metrics import COUNTS
+from skipstop.experiments.plan import USUAL_MEASURES, Plan, make_plan
 from skipstop.experiments.runner import Progress, Runner
-from skipstop.model import check_seed
-from skipstop.output import MANIFEST, Folder
-from skipstop.scenario import Scenario, limits
-from skipstop.scenario.export import to_toml
-from skipstop.scenario.scenario import fingerprint, input_paths
+from skipstop.output import Folder
+from skipstop.scenario import Scenario
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
-from skipstop.schedules.schemes import scheme_name
 
-USUAL_MEASURES = ("mean_journey_s", "net_kwh")
 _UNFINISHED = "not run yet"
+_TABLES, _REPORT = ("runs.csv", "summary.csv"), "report.html"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sweep:
-    """A sweep as its folder holds it, finished or not."""
+    """A sweep as its folder holds it, finished or not. `outcomes` are in the order of `runs`."""
 
-    experiment: store.Experiment
-    runs: pd.DataFrame
-    shortfalls: Counter[str]
-    frequencies: list[Frequency]
+    experiment: Experiment
+    outcomes: list[Outcome]
 
     @classmethod
     def read(cls, folder: Path) -> "Sweep":
         experiment = store.read_experiment(folder)
-        names = _figure_names(experiment.measures)
-        seeds = [replication_seed(experiment.seed, n + 1) for n in range(experiment.replications)]
+        stored = read_journal(folder, experiment)
+
+        def whole(outcome: Outcome | None) -> Outcome:
+            if outcome is not None and not any(experiment.lacks(outcome)):
+                return outcome
+            return Outcome(error=(outcome and outcome.error) or _UNFINISHED)
+
+        return cls(experiment, [whole(stored.get(run.key)) for run in experiment.runs()])
+
+    @cached_property
+    def runs(self) -> pd.DataFrame:
+        experiment, names = self.experiment, self.experiment.figures
         runs = pd.DataFrame(
             [
-                (*map(label, point.values()), scheme, number + 1, seeds[number])
-                for point, number, scheme in product(
-                    experiment.points(), range(len(seeds)), experiment.schemes
-                )
+                (*map(label, run.point.values()), run.scheme, run.replication, run.key[1])
+                for run in experiment.runs()
             ],
             columns=[*experiment.vary, "scheme", "replication", "seed"],
         )
-        figures, errors = np.full((len(runs), len(names)), math.nan), [_UNFINISHED] * len(runs)
-        shortfalls: Counter[str] = Counter()
-        copes, frequencies = [False] * len(runs), [Frequency()] * len(runs)
-        for run, outcome in store.read_journal(folder):
-            figures[run], errors[run] = [outcome.figures.get(n) for n in names], outcome.error
-            shortfalls.update({each.failure for each in outcome.shortfalls})
-            copes[run] = not outcome.error and outcome.figures.get("copes", True)
-            frequencies[run] = outcome.frequency
-        runs[names] = figures
-        whole = dict.fromkeys(COUNTS.intersection(names), "Int64")
-        services = list(map(str, frequencies))
-        runs = runs.astype(whole).assign(error=errors, copes=copes, service=services)
-        return cls(experiment, runs, shortfalls, frequencies)
+        figures = [[each.figures.get(name, math.nan) for name in names] for each in self.outcomes]
+        runs[names] = np.array(figures, float)
+        return runs.astype(dict.fromkeys(COUNTS.intersection(names), "Int64")).assign(
+            error=[each.error for each in self.outcomes],
+            copes=[_copes(each) for each in self.outcomes],
+            service=[str(each.frequency) for each in self.outcomes],
+        )
+
+    @property
+    def is_finished(self) -> bool:
+        return not any(outcome.error for outcome in self.outcomes)
 
     @property
     def failures(self) -> pd.DataFrame:
@@ -87,42 +87,54 @@ class Sweep:
     @cached_property
     def summary(self) -> pd.DataFrame:
         """`compare`'s rows for each combination. A failed run leaves its means empty."""
-        names = _figure_names(self.experiment.measures)
-        return pd.concat(
-            (
-                pd.DataFrame(
-                    point | row | {"service": self._service(runs, row["scheme"])}
-                    for row in side_by_side(runs, names)
-                )
-                for point, runs in self.by_point()
-            ),
-            ignore_index=True,
-        )
+        return pd.concat((self._rows(*each) for each in self.by_point()), ignore_index=True)
 
-    def _service(self, runs: pd.DataFrame, scheme: str) -> str:
-        own = runs.index[runs["scheme"] == scheme]
-        return str(Frequency.spanning(self.frequencies[run] for run in own))
+    def _rows(self, point: dict[str, Any], runs: pd.DataFrame) -> pd.DataFrame:
+        services = {
+            scheme: str(Frequency.spanning(self.outcomes[run].frequency for run in own.index))
+            for scheme, own in runs.groupby("scheme")
+        }
+        rows = side_by_side(runs, self.experiment.figures)
+        return pd.DataFrame(point | row | {"service": services[row["scheme"]]} for row in rows)
 
     @property
     def warnings(self) -> list[str]:
-        total, errors = len(self.runs), self.runs["error"]
-        said = [
-            f"{kind} in {count:,} of the runs." for kind, count in sorted(self.shortfalls.items())
-        ]
+        total = len(self.runs)
+        said = [*version_note(self.experiment), *self.experiment.warnings, *self._shortfalls()]
         if len(failed := self.failures):
             first = failed.iloc[0]
             said.append(
                 f"{len(failed):,} of {total:,} runs failed, and their combinations have no means. "
                 f"The first was {first['scheme']} with seed {first['seed']}: {first['error']}"
             )
-        if unfinished := int((errors == _UNFINISHED).sum()):
+        if unfinished := int((self.runs["error"] == _UNFINISHED).sum()):
             said.append(f"{unfinished:,} of {total:,} runs are still to do. Repeat the command.")
-        return [*self.experiment.warnings, *said]
+        return said
+
+    def _shortfalls(self) -> Iterator[str]:
+        """Each kind once, with its places from the commonest down."""
+        runs: dict[str, set[int]] = defaultdict(set)
+        places: dict[str, Counter[str]] = defaultdict(Counter)
+        for run, outcome in enumerate(self.outcomes):
+            for shortfall in outcome.shortfalls:
+                runs[shortfall.failure].add(run)
+                places[shortfall.failure][shortfall.place] += 1
+        for failure in sorted(runs):
+            where = listed((place for place, _ in places[failure].most_common() if place), 3)
+            yield f"{failure} in {len(runs[failure]):,} of the runs{where and f', at {where}'}."
 
 
-def _figure_names(measures: Sequence[str]) -> list[str]:
-    simulated = list(METRICS) if set(measures) != {CAPACITY} else []
-    return simulated + [CAPACITY] * (CAPACITY in measures)
+def _copes(outcome: Outcome) -> bool:
+    return not outcome.error and not any(each.kind.overload for each in outcome.shortfalls)
+
+
+def version_note(experiment: Experiment) -> list[str]:
+    if experiment.is_current:
+        return []
+    return [
+        f"This sweep is shown as skipstop {experiment.version} stored it. Version "
+        f"{skipstop.__version__} may give other figures: sweep into another folder to get them."
+    ]
 
 
 def run_sweep(
@@ -136,83 +148,49 @@ def run_sweep(
     jobs: int | None = None,
     cluster: str | None = None,
     progress: Progress = lambda done, total: None,
+    report: Callable[[Sweep], str] | None = None,
 ) -> Sweep:
-    chosen, grid = chosen_schemes(scenario, schemes), make_grid(vary)
-    check_count("replications", replications)
-    total = math.prod(map(len, grid.values())) * len(chosen) * replications
-    limits.at_most(total, limits.RUNS, "sweep: runs", "Use fewer values or replications.")
-    wanted = list(
-        dict.fromkeys(find_measure(name, "measure") for name in measures or USUAL_MEASURES)
-    )
-    experiment, inputs = _check(scenario, grid, chosen, replications, check_seed(seed), wanted)
-    folder = Folder(out, [MANIFEST, store.JOURNAL, *store.RESULTS], inputs)
-    with (
-        store.open_journal(folder, experiment) as journal,
-        Runner(scenario, jobs, cluster) as runner,
-    ):
-        done = {run for run, outcome in store.read_journal(out) if not outcome.error}
-        progress(len(done), total)
-        to_do = _jobs(scenario, experiment, chosen, done)
-        for count, (job, outcome) in enumerate(runner.run(to_do, total - len(done)), len(done) + 1):
-            journal.add(job.number, outcome)
-            progress(count, total)
-        finished = Sweep.read(out)
-        folder.write({"runs.csv": finished.runs, "summary.csv": finished.summary})
-    return finished
+    """Run what `out` lacks, and write its tables there, with the page that `report` gives."""
+    plan = make_plan(scenario, vary, schemes, replications, seed, measures)
+    runner = Runner(plan.scenario, jobs, cluster)
+    store.held_experiment(out, plan)  # a refusal leaves not even a lock behind
+    folder = Folder(out, [*_TABLES, _REPORT], plan.inputs, sweep=True)
+    with store.locked(out), runner:
+        held = store.held_experiment(out, plan)
+        if held is not None and _stands_as_stored(out, held, plan):
+            kept = [name for name in _TABLES if os.path.exists(out / name)]
+        else:
+            kept = []
+            _run_missing(out, held, plan, runner, progress)
+        sweep = Sweep.read(out)
+        tables = zip(_TABLES, (sweep.runs, sweep.summary), strict=True)
+        files = {name: table for name, table in tables if name not in kept}
+        folder.write(files | ({_REPORT: report(sweep)} if report else {}), keep=kept)
+    return sweep
 
 
-def _check(
-    scenario: Scenario,
-    grid: dict[str, list[Any]],
-    schemes: list[str | Scheme],
-    replications: int,
-    seed: int,
-    measures: list[str],
-) -> tuple[store.Experiment, set[Path]]:
-    """Try every combination, which also reads every file that one of them names."""
-    digest, inputs = hashlib.sha256(), set(input_paths(scenario))
-    warnings: dict[str, None] = {}
-    bases: dict[tuple[str, ...], None] = {}
-    for values in product(*grid.values()):
-        point = dict(zip(grid, values, strict=True))
-        try:
-            variant = scenario.set(point)
-            checked = services(variant, schemes)
-        except InputError as error:
-            where = ", ".join(f"{key} = {value}" for key, value in point.items())
-            raise InputError(f"with {where}: {error}") from None
-        digest.update(fingerprint(variant).encode())
-        inputs.update(input_paths(variant))
-        warnings |= dict.fromkeys([*variant.warnings, *(w for s in checked for w in s.warnings)])
-        bases[tuple(basis(checked).split("; "))] = None
-    flows, systems = ({part[i] for part in bases} for i in (0, 1))
-    flow = min(flows) if len(flows) == 1 else f"{min(flows).partition(':')[0]} at each point"
-    experiment = store.Experiment(
-        version=skipstop.__version__,
-        name=scenario.name,
-        notes=scenario.settings.provenance,
-        scenario=to_toml(scenario),
-        fingerprint=digest.hexdigest(),
-        vary=grid,
-        schemes=[scheme_name(scheme) for scheme in schemes],
-        replications=replications,
-        seed=seed,
-        measures=measures,
-        basis=f"{flow}; {min(systems) if len(systems) == 1 else 'signalling as varied'}",
-        warnings=list(warnings),
-    )
-    return experiment, inputs
+def _stands_as_stored(out: Path, held: Experiment, plan: Plan) -> bool:
+    """Another version's sweep does, if it is finished and is asked for nothing more."""
+    if held.is_current or not held.asks_the_same(plan.experiment):
+        return False
+    if held.format == 1 and plan.has_python_schemes:
+        return False  # it kept only their names, so they may have been edited since
+    return Sweep.read(out).is_finished
 
 
-def _jobs(
-    scenario: Scenario, experiment: store.Experiment, schemes: list[str | Scheme], done: set[int]
-) -> Iterator[Job]:
-    simulate, capacity = experiment.measures != [CAPACITY], CAPACITY in experiment.measures
-    each = list(product(range(1, experiment.replications + 1), schemes))
-    for index, point in enumerate(experiment.points()):
-        written = None
-        for run, (replication, scheme) in enumerate(each, index * len(each)):
-            if run not in done:
-                written = written or scenario.set(point).written
-                seed = replication_seed(experiment.seed, replication)
-                yield Job(run, written, scheme, seed, simulate, capacity)
+def _run_missing(
+    out: Path, held: Experiment | None, plan: Plan, runner: Runner, progress: Progress
+) -> None:
+    experiment = plan.experiment
+    stored = read_journal(out, held) if held is not None and held.is_current else {}
+    keys = list(dict.fromkeys(run.key for run in experiment.runs()))
+    missing = [key for key in keys if any(experiment.lacks(stored.get(key)))]
+    if missing:
+        runner.connect()  # a cluster that is refused must leave the folder as it was
+    warn(store.claim(out, held, experiment))
+    had = len(keys) - len(missing)
+    progress(had, len(keys))
+    finishing = runner.run(plan.jobs(missing, stored), len(missing))
+    for done, (job, outcome) in enumerate(finishing, had + 1):
+        add_run(out, missing[job.number], outcome)
+        progress(done, len(keys))

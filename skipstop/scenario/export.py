@@ -1,10 +1,11 @@
-"""A scenario as TOML text that can be moved to another folder."""
+"""A scenario in forms that can be moved to another folder."""
 
 from typing import Any
 
 import tomli_w
 
-from skipstop.scenario.scenario import EXAMPLES, Scenario, file_keys, load
+from skipstop.scenario.files import EXAMPLES
+from skipstop.scenario.scenario import Scenario, file_keys, load
 
 
 def to_toml(scenario: Scenario) -> str:
@@ -26,6 +27,12 @@ def to_toml(scenario: Scenario) -> str:
     return tomli_w.dumps(written)
 
 
+def input_digests(scenario: Scenario) -> dict[str, str]:
+    """For `summary.json`: what tells each input file from another of its name."""
+    names = (holder[key] for holder, key, _ in file_keys(scenario.written))
+    return {name: scenario.files.digest(name) for name in names}
+
+
 def example_files(name: str) -> dict[str, bytes]:
     """An example with its comments, and its tables beside it under plain names."""
     example = load(EXAMPLES / f"{name}.toml")
@@ -38,8 +45,12 @@ def example_files(name: str) -> dict[str, bytes]:
 
 def _pruned(table: dict[str, Any]) -> dict[str, Any]:
     """Without the empty lists and tables of its sections, which say nothing."""
+
+    def says_something(key: str, item: Any) -> bool:
+        return item not in ([], {}) or key == "signals"  # none is not the default layout
+
     sections = {
-        name: {key: item for key, item in value.items() if item not in ([], {})}
+        name: {key: item for key, item in value.items() if says_something(key, item)}
         if isinstance(value, dict)
         else value
         for name, value in table.items()

@@ -1,8 +1,9 @@
 """The files that a scenario names, read once and carried with it."""
 
 import hashlib
+import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -10,6 +11,8 @@ from skipstop.errors import InputError, listed
 from skipstop.scenario import limits
 
 T = TypeVar("T")
+
+EXAMPLES = Path(__file__).parent.parent / "examples"
 
 
 def read_bytes(path: Path, key: str) -> bytes:
@@ -35,6 +38,8 @@ class Files:
     def __init__(self, folder: Path | None, contents: Mapping[str, bytes] | None = None) -> None:
         self.folder = folder
         self._contents = dict(contents or {})
+        self._given = set(self._contents)
+        self._places: dict[str, Path] = {}
         self._parsed: dict[str, Any] = {}
 
     def read(self, name: str, key: str) -> bytes:
@@ -53,7 +58,30 @@ class Files:
 
     def path(self, name: str) -> Path:
         """Where the file is on disk, if it came from there."""
-        return (self.folder or Path()) / name
+        return self._places.get(name) or (self.folder or Path()) / name
+
+    def place(self, name: str, path: Path) -> None:
+        """Read this name from `path`, to which the file has been moved."""
+        self._places[name] = path
+
+    def renewed(self, names: Iterable[str]) -> "Files":
+        """These files; or, if one of `names` was edited since it was read, a copy to read it anew.
+
+        Scenarios that were made earlier keep what they read.
+        """
+        edited = {name for name in names if self._was_edited(name)}
+        if not edited:
+            return self
+        kept = {name: data for name, data in self._contents.items() if name not in edited}
+        copy = Files(self.folder, kept)
+        copy._given, copy._places = self._given, dict(self._places)
+        return copy
+
+    def _was_edited(self, name: str) -> bool:
+        from_disk = name in self._contents and name not in self._given
+        if not from_disk or not os.path.isfile(self.path(name)):
+            return False
+        return read_bytes(self.path(name), name) != self._contents[name]
 
     def digest(self, name: str) -> str:
         """A fingerprint of the file's content."""

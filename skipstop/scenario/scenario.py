@@ -1,20 +1,17 @@
 """A scenario: checked settings together with the line and the demand that they name."""
 
 import copy
-import hashlib
-import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from skipstop.errors import InputError, listed
 from skipstop.scenario.checking import check, parse_toml
-from skipstop.scenario.files import Files, read_bytes
+from skipstop.scenario.files import EXAMPLES, Files, read_bytes
+from skipstop.scenario.repeating import find_inputs, read_stored_run
 from skipstop.scenario.service_day import on_service_day
 from skipstop.scenario.settings import Settings
-
-EXAMPLES = Path(__file__).parent.parent / "examples"
 
 _FILE_KEYS = ("file", "columns", "where", "date", "rows", "sheet", "interchange", "interval_min")
 # Setting a key drops the keys that it is the alternative to.
@@ -65,7 +62,17 @@ class Scenario:
     def set(self, changes: Mapping[str, Any]) -> "Scenario":
         """A checked copy with these dotted keys changed. A value of None restores the default."""
         written = _changed(self.written, changes, self.files)
-        return Scenario(written, self.source, self.files, self._said)
+        named = (
+            holder[key] for holder, key, dotted in file_keys(written) if _sets(changes, dotted)
+        )
+        return Scenario(written, self.source, self.files.renewed(named), self._said)
+
+    def reread(self, names: Iterable[str]) -> "Scenario":
+        """This scenario, with those of the named files read anew that have been edited."""
+        files = self.files.renewed(names)
+        return (
+            self if files is self.files else Scenario(self.written, self.source, files, self._said)
+        )
 
     def to_dict(self) -> dict[str, Any]:
         """Every key with its value, defaults included, as `load` would accept them."""
@@ -84,7 +91,7 @@ class Scenario:
 
 
 def load(scenario: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
-    """Read and check a TOML file, a folder with a `scenario.toml`, or an example by its name.
+    """Read and check a TOML file, a folder with a `scenario.toml`, a `summary.json` or an example.
 
     `changes` are as for `Scenario.set`, but apply before anything is checked.
     """
@@ -96,8 +103,15 @@ def load(scenario: str | os.PathLike[str], changes: Mapping[str, Any] | None = N
 def from_bytes(
     data: bytes, source: str, files: Files, changes: Mapping[str, Any] | None = None
 ) -> Scenario:
-    said: list[str] = []
-    written = _changed(parse_toml(data, source, said), changes or {}, files)
+    stored, changes = read_stored_run(data, source), changes or {}
+    said = stored.warnings if stored else []
+    written = _changed(
+        stored.scenario if stored else parse_toml(data, source, said), changes, files
+    )
+    keys = {
+        holder[key]: dotted for holder, key, dotted in file_keys(written) if dotted not in changes
+    }
+    find_inputs(files, keys, stored.inputs if stored else {}, said)
     return Scenario(written, source, files, tuple(said))
 
 
@@ -138,14 +152,6 @@ def input_paths(scenario: Scenario) -> list[Path]:
     return [Path(scenario.source), *map(scenario.files.path, named)]
 
 
-def fingerprint(scenario: Scenario) -> str:
-    """The same for two scenarios just when their settings and their files' contents are."""
-    written = scenario.settings.model_dump(mode="json", by_alias=True, exclude_defaults=True)
-    for holder, key, _ in file_keys(written):
-        holder[key] = scenario.files.digest(holder[key])
-    return hashlib.sha256(json.dumps(written, sort_keys=True).encode()).hexdigest()
-
-
 def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files) -> dict[str, Any]:
     written = copy.deepcopy(original)
     for dotted, value in changes.items():
@@ -160,6 +166,11 @@ def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files)
         if given and not os.path.isfile(files.path(holder[key])):
             holder[key] = os.path.abspath(holder[key])
     return written
+
+
+def _sets(changes: Mapping[str, Any], dotted: str) -> bool:
+    """Whether the changes give this key, by itself or within a whole table."""
+    return any(f"{dotted}.".startswith(f"{key}.") for key in changes)
 
 
 def plain(value: Any) -> Any:

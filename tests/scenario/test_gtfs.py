@@ -7,9 +7,10 @@ import pytest
 from support import DATA, needs_data
 
 import skipstop
+from skipstop.experiments.identity import settings_and_schemes
 from skipstop.scenario.files import Files
 from skipstop.scenario.gtfs import Feed, draft_scenario
-from skipstop.scenario.scenario import fingerprint, from_bytes
+from skipstop.scenario.scenario import from_bytes
 from skipstop.scenario.uploads import uploaded_scenario
 
 DEGREE_M = math.radians(6_371_009)
@@ -180,5 +181,7 @@ def test_published_feeds_import_and_run(cli, tmp_path, feed, route, stations, le
 @pytest.mark.parametrize("example", ["dobrev", "athens"])
 def test_new_copies_an_example_with_its_files(cli, tmp_path, example):
     assert cli("new", tmp_path, "--from", example).code == 0
-    assert fingerprint(skipstop.load(tmp_path)) == fingerprint(skipstop.load(example))
+    copy, original = skipstop.load(tmp_path), skipstop.load(example)
+    assert (copy.name, copy.settings.notes) == (original.name, original.settings.notes)
+    assert settings_and_schemes(copy, copy.files) == settings_and_schemes(original, original.files)
     assert "#" in (tmp_path / "scenario.toml").read_text(encoding="utf-8")

@@ -18,8 +18,7 @@ from skipstop.experiments.tram.limiters import (
     Working,
 )
 from skipstop.scenario.checking import FORMAT, Format, Name, Section, WrongKey, check, parse_toml
-from skipstop.scenario.files import read_bytes
-from skipstop.scenario.scenario import EXAMPLES
+from skipstop.scenario.files import EXAMPLES, read_bytes
 
 NETWORKS = EXAMPLES / "networks"
 Chosen = bool | list[Name]

@@ -1,0 +1,142 @@
+"""From a sweep's arguments to its experiment and its jobs, with every combination checked."""
+
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import skipstop
+from skipstop.errors import InputError
+from skipstop.experiments import identity
+from skipstop.experiments.checks import check_count, chosen_schemes
+from skipstop.experiments.comparison import basis
+from skipstop.experiments.experiment import Experiment, Key, points_of
+from skipstop.experiments.grid import make_grid
+from skipstop.experiments.identity import Recorded
+from skipstop.experiments.jobs import Job, Outcome
+from skipstop.experiments.metrics import CAPACITY, METRICS, find_measure
+from skipstop.model import check_seed
+from skipstop.scenario import Scenario, limits
+from skipstop.scenario.export import to_toml
+from skipstop.scenario.scenario import input_paths
+from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.schemes import scheme_name
+
+USUAL_MEASURES = ("mean_journey_s", "net_kwh")
+
+Work = dict[str, tuple[dict[str, Any], str | Recorded]]  # each case's settings and scheme
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`scenario` carries the files of every point."""
+
+    scenario: Scenario
+    experiment: Experiment
+    work: Work
+    inputs: set[Path]
+
+    @property
+    def has_python_schemes(self) -> bool:
+        return any(isinstance(scheme, Recorded) for _, scheme in self.work.values())
+
+    def jobs(self, keys: Sequence[Key], stored: Mapping[Key, Outcome]) -> Iterator[Job]:
+        """A job for whatever each of these runs still lacks, numbered by its place in `keys`."""
+        for number, (case, seed) in enumerate(keys):
+            simulate, capacity = self.experiment.lacks(stored.get((case, seed)))
+            yield Job(number, *self.work[case], seed, simulate, capacity)
+
+
+def make_plan(
+    scenario: Scenario,
+    vary: Mapping[str, str | Iterable[Any]],
+    schemes: Sequence[str | Scheme] | None,
+    replications: int,
+    seed: int,
+    measures: Sequence[str],
+) -> Plan:
+    chosen, grid, seed = chosen_schemes(scenario, schemes), make_grid(vary), check_seed(seed)
+    check_count("replications", replications)
+    total = math.prod(map(len, grid.values())) * len(chosen) * replications
+    limits.at_most(total, limits.RUNS, "sweep: runs", "Use fewer values or replications.")
+    named = (find_measure(name, "measure") for name in measures or USUAL_MEASURES)
+    wanted = list(dict.fromkeys(named))
+    survey = _Survey(scenario.reread(_texts(grid)), chosen)
+    for point in points_of(grid):
+        survey.visit(point)
+    experiment = Experiment(
+        version=skipstop.__version__,
+        name=scenario.name,
+        notes=survey.notes(),
+        scenario=to_toml(scenario),
+        fingerprint=identity.digest(survey.cases),
+        vary=grid,
+        schemes=[scheme_name(scheme) for scheme in chosen],
+        replications=replications,
+        seed=seed,
+        measures=wanted,
+        basis=survey.basis(),
+        warnings=list(survey.warnings),
+        figures=[*(METRICS if wanted != [CAPACITY] else ()), *[CAPACITY] * (CAPACITY in wanted)],
+        cases=survey.cases,
+    )
+    return Plan(survey.scenario, experiment, survey.work, survey.inputs | {*input_paths(scenario)})
+
+
+def _texts(value: Any) -> Iterator[str]:
+    """Every text among the varied values, any of which may name a file."""
+    if isinstance(value, str):
+        yield value
+        yield os.path.abspath(value)
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+@dataclass
+class _Survey:
+    """Tries every combination, which also reads every file that one of them names."""
+
+    scenario: Scenario
+    schemes: list[str | Scheme]
+    cases: list[list[str]] = field(default_factory=list)
+    work: Work = field(default_factory=dict)
+    inputs: set[Path] = field(default_factory=set)
+    warnings: dict[str, None] = field(default_factory=dict)
+    bases: set[tuple[str, ...]] = field(default_factory=set)
+    provenance: dict[bool, str] = field(default_factory=dict)  # by whether demand is synthetic
+
+    def visit(self, point: dict[str, Any]) -> None:
+        try:
+            variant = self.scenario.set(point)
+            laid = [identity.lay(variant, scheme) for scheme in self.schemes]
+        except InputError as error:
+            where = ", ".join(f"{key} = {value}" for key, value in point.items())
+            raise InputError(f"with {where}: {error}") from None
+        services = [service for service, _ in laid]
+        settings, tables = identity.settings_and_schemes(variant, self.scenario.files)
+        work = {
+            f"{settings}-{identity.scheme_digest(scheme, tables)}": (variant.written, scheme)
+            for _, scheme in laid
+        }
+        self.cases.append(list(work))
+        self.work |= work
+        self.inputs.update(input_paths(variant))
+        said = [*variant.warnings, *(warning for each in services for warning in each.warnings)]
+        self.warnings |= dict.fromkeys(said)
+        self.bases.add(tuple(basis(services).split("; ")))
+        synthetic = variant.settings.demand.file is None
+        self.provenance.setdefault(synthetic, variant.settings.provenance)
+
+    def basis(self) -> str:
+        flows, systems = ({part[i] for part in self.bases} for i in (0, 1))
+        flow = min(flows) if len(flows) == 1 else f"{min(flows).partition(':')[0]} at each point"
+        return f"{flow}; {min(systems) if len(systems) == 1 else 'signalling as varied'}"
+
+    def notes(self) -> str:
+        """The points' own provenance, since varying a key may replace a demand file."""
+        if len(self.provenance) == 1:
+            return min(self.provenance.values())
+        return f"{self.provenance[False]} Demand is synthetic at some points.".lstrip()
