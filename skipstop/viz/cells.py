@@ -15,7 +15,7 @@ def figure_cell(metric: str, value: float, copes: bool, margin: float = 0) -> Ce
     kind = MEASURES[metric]
     visible = not missing(margin) and round(margin, kind.decimals)
     detail = f"±{kind.number(margin)}" if visible else ""
-    return Cell(kind.number(value), "" if copes else "unclear", detail)
+    return Cell(kind.number(value), "" if copes else "void", detail)
 
 
 def mean_cell(row: Any) -> Cell:
@@ -25,7 +25,8 @@ def mean_cell(row: Any) -> Cell:
 def change_cell(row: Any, base: Any, better: int) -> Cell:
     change = change_of(row, base)
     detail = f"({change.interval})" if change.interval else ""
-    return Cell(change.text, _TONES[change.direction * better], detail)
+    tone = _TONES[change.direction * better] if row["copes"] and base["copes"] else "void"
+    return Cell(change.text, tone, detail)
 
 
 def coping_text(overload: Overload | None) -> str:

@@ -178,7 +178,7 @@ def load(runs: Runs, direction: str = "up") -> go.Figure:
             name=text(name),
             y=np.append(aboard, aboard[-1]),
             mode="lines",
-            line={"color": style.GREYED if total.overload else colours[name], "shape": "hv"},
+            line={"shape": "hv"} | style.line_look(colours[name], not total.overload),
             hovertemplate="%{y:.0f} people",
         )
     stations = next(iter(totals.values())).stations
@@ -227,7 +227,10 @@ def _stacked(
             marker={"color": colour, "line": {"color": "white", "width": 1}},
             # Greying by selection leaves the legend its colours.
             selectedpoints=coping if overloads else None,
-            unselected={"marker": {"color": style.GREYED, "opacity": 1}},
+            unselected={
+                "marker": {"color": style.GREYED, "opacity": 1},
+                "textfont_color": style.MUTED,
+            },
             texttemplate="%{x:,.0f}",
             textposition="inside",
             insidetextanchor="middle",

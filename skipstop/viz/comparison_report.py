@@ -24,7 +24,7 @@ def comparison_report(comparison: Comparison) -> Document:
     runs = [part for name in comparison.names for part in comparison.breakdowns(name)]
     overloads = comparison.overloads
     comparable = [name for name in others if name not in overloads and base not in overloads]
-    greyed = f"{together(overloads.values())}. Figures in grey are {NOT_COMPARABLE}."
+    greyed = f"{together(overloads.values())}. Figures in grey italics are {NOT_COMPARABLE}."
     sections = [
         Section(
             "What changes",

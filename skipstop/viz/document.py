@@ -20,7 +20,10 @@ _TEMPLATES = jinja2.Environment(
 
 @dataclass(frozen=True)
 class Cell:
-    """A table's cell. `tone` is better, worse or unclear; `detail` stands below in small type."""
+    """A table's cell. `detail` follows in small type.
+
+    `tone` is better, worse, unclear, or void for what is not comparable.
+    """
 
     text: str
     tone: str = ""

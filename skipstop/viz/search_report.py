@@ -21,7 +21,7 @@ def search_report(search: Search, seed: int) -> Document:
         "both."
     )
     named = f"The winner, {search.winner}, is the scheme 'best' of the scenario below."
-    last = f"A pattern that does not cope ranks last. Its figures are grey and {NOT_COMPARABLE}."
+    last = f"A pattern that does not cope is last. Its figures, in italics, are {NOT_COMPARABLE}."
     said = [named] * (search.winner is not None) + [last] * (not search.ranking["copes"].all())
     traded = Section("Time against energy", [trade], charts=[Chart(trade_off(search))])
     options = ["--objective", search.objective, "--budget", search.budget, "--seed", seed]

@@ -13,7 +13,7 @@ INK, MUTED, GRID = "#1f2937", "#64748b", "#e8ebf0"
 # Unlike the sub-platforms' colours, and apart for colour-blind readers too.
 SCHEME_COLOURS = ("#475569", "#0d9488", "#d97706", "#7c3aed", "#be185d", "#0369a1", "#4d7c0f")
 BETTER, WORSE = "#0d9488", "#c2410c"
-GREYED = "#c3c9d2"  # whatever is not comparable
+GREYED = "#d5d9e0"  # whatever is not comparable
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', sans-serif"
 _LONGEST_LABEL = 34
 
@@ -34,6 +34,10 @@ def name_room(names: Iterable[str]) -> int:
 
 def colours(names: Iterable[str]) -> dict[str, str]:
     return dict(zip(dict.fromkeys(names), cycle(SCHEME_COLOURS), strict=False))
+
+
+def line_look(colour: str, copes: bool) -> dict[str, str]:
+    return {"color": colour} if copes else {"color": "#9aa3b0", "dash": "dot"}
 
 
 def faint(colour: str, alpha: float = 0.18) -> str:

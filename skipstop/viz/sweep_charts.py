@@ -81,12 +81,12 @@ def _add_crosses(
             showlegend=False,
         )
         usual = Counter(rows["overload"]).most_common(1)[0][0]
-        lines.append(f"× {usual}: {NOT_COMPARABLE}.")
+        lines.append(f"{usual}.")
     if by_scheme and not at_value:
         border = 1 - min(_CROSS_ROW * len(by_scheme), 0.4)
         strip = {"domain": [border, 1], "range": [0.5 - len(by_scheme), 0.5], "visible": False}
         figure.update_layout(yaxis_domain=[0, border - 0.02], yaxis2=strip)
-    return style.caution(figure, lines)
+    return style.caution(figure, [f"Crosses are {NOT_COMPARABLE}:", *lines] if lines else [])
 
 
 def winner_map(points: pd.DataFrame, across: str, down: str, schemes: list[str]) -> go.Figure:

@@ -1,5 +1,6 @@
 """The report of a sweep: break-even points in words, curves, and maps of the winner."""
 
+import os
 import tomllib
 from typing import Any
 
@@ -11,6 +12,7 @@ from skipstop.experiments.metrics import MEASURES, sign_of_better
 from skipstop.experiments.overload import NOT_COMPARABLE, joined
 from skipstop.experiments.sweep import Sweep
 from skipstop.experiments.winners import headline, measure_rows, winner
+from skipstop.scenario.scenario import file_keys
 from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES
 from skipstop.viz.cells import change_cell, coping_text, mean_cell
 from skipstop.viz.document import Cell, Chart, Document, Grid, Section
@@ -59,7 +61,20 @@ def _repeat(sweep: Sweep) -> str:
         *("--replications", experiment.replications, "--seed", experiment.seed),
         *("--measure", ",".join(experiment.measures)),
     ]
-    return how_to_repeat("sweep", options, from_python)
+    files = joined(_varied_files(experiment.vary))
+    needs = f"The command reads {files}: put copies beside the scenario, under those paths."
+    return how_to_repeat("sweep", options, from_python, needs if files else "")
+
+
+def _varied_files(vary: dict[str, list[Any]]) -> list[str]:
+    """Those that are named by a relative path, which leads nowhere from another folder."""
+    names = []
+    for key, values in vary.items():
+        for written in values:
+            for table in reversed(key.split(".")):
+                written = {table: written}
+            names += [holder[name] for holder, name, _ in file_keys(written)]
+    return [name for name in dict.fromkeys(names) if not os.path.isabs(name)]
 
 
 def means_grid(sweep: Sweep, measure: str, most_points: int = _MOST_POINTS_PRINTED) -> Grid | None:

@@ -48,7 +48,7 @@ def test_a_change_is_coloured_by_whether_it_is_a_gain(report):
     journey, capacity = (rows[name] for name in ("Mean journey (s)", "Tube capacity (wagons/h)"))
     assert [(cell.text, cell.tone) for cell in journey] == [
         *(("125.0", ""), ("115.0", ""), ("−8.0%", "better")),
-        *(("62.5", "unclear"), ("not comparable", "unclear")),
+        *(("62.5", "void"), ("not comparable", "void")),
     ]
     assert (capacity[2].text, capacity[2].tone) == ("−25.0%", "worse")
     assert rows["Service"] == [SERVICE, SERVICE, "", SERVICE, ""]

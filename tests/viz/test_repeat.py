@@ -31,7 +31,7 @@ def repeat(cli, tmp_path, monkeypatch):
 
     def follow(*names):
         command, scenario_text = instructions(tmp_path / "first" / "report.html")
-        (tmp_path / "elsewhere").mkdir()
+        (tmp_path / "elsewhere").mkdir(exist_ok=True)
         monkeypatch.chdir(tmp_path / "elsewhere")
         write(tmp_path / "elsewhere" / "scenario.toml", scenario_text)
         program, *words = shlex.split(command)
@@ -82,6 +82,17 @@ def test_a_sweep_over_every_kind_of_value(repeat, tmp_path):
     line = skipstop.load(with_scheme(tmp_path, "a, b"), TINY | {"schemes.x.kind": "all-stop"})
     skipstop.sweep(line, vary, tmp_path / "first", ["a, b", "x"], 1, 5, measures=["p95_wait_s"])
     repeat("runs.csv", "summary.csv")
+
+
+def test_a_sweep_over_files_names_those_that_it_needs(repeat, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "elsewhere").mkdir()
+    far = write(tmp_path / "far, away.csv", "origin,destination,count\nS1,S3,20")
+    for folder in (tmp_path, tmp_path / "elsewhere"):
+        write(folder / "near.csv", "origin,destination,count\nS2,S1,30")
+    skipstop.sweep(scenario(TINY), {"demand.file": [far, "near.csv"]}, "first", ["all-stop"], 1)
+    page = (repeat("runs.csv") / "report.html").read_text(encoding="utf-8")
+    assert "The command reads near.csv: put copies beside" in page
 
 
 @pytest.mark.parametrize(

@@ -47,7 +47,7 @@ class LiveCharts:
                     "x": [sample["clock_s"] for sample in history],
                     "y": [sample[metric] for sample in history],
                     "mode": "lines",
-                    "line": {"color": style.GREYED if lane.overload else colour},
+                    "line": style.line_look(colour, not lane.overload),
                     "hovertemplate": "%{y:,.1f}",
                 }
                 for lane, history, colour in zip(race.lanes, histories, LANE_COLOURS, strict=True)
