@@ -93,6 +93,7 @@ def test_a_change_in_mid_play_starts_afresh_and_survives_reset(page):
     enter(page, "Seed", "7")
     expect(page.locator(".problem")).to_have_count(0)
     page.wait_for_timeout(500)
+    expect(part(page, "service0")).to_have_text("Service: 4-wagon trains every 3 min")
     changed = scenario(SMALL, {"service.wagons_per_hour": 80})
     expect_final_figures(page, changed, seed=7)
     part(page, "plots").scroll_into_view_if_needed()

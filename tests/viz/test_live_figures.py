@@ -20,7 +20,7 @@ def rows(race):
 def test_the_change_is_the_second_against_the_first_and_waits_for_the_end():
     race = Race(scenario(SMALL), SCHEMES, 1)
     race.advance(600)
-    assert rows(race)["service"]["values"] == [
+    assert figures(race)["services"] == [
         "4-wagon trains every 2 min",
         "single wagons every 30 s",
     ]
@@ -33,7 +33,7 @@ def test_the_change_is_the_second_against_the_first_and_waits_for_the_end():
 def test_a_jam_is_not_comparable():
     race = Race(scenario(SMALL, {"signalling.system": "fixed-block", "end": "07:30"}), SCHEMES, 1)
     race.advance(10**5)
-    assert rows(race)["net_kwh"]["change"] == "not comparable"
+    assert (rows(race)["net_kwh"]["change"], figures(race)["withheld"]) == ("", "not comparable")
     assert figures(race)["greyed"] == [False, True] and figures(race)["notes"]
     lines = json.loads(LiveCharts(race).json(0))[-1]["data"]
     assert [line["name"] for line in lines] == ["all-stop", "htom (not comparable)"]

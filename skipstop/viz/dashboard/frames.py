@@ -67,30 +67,26 @@ def figures(race: Race) -> dict[str, Any]:
     results = [lane.model.result() for lane in race.lanes]
     overloads = [lane.overload for lane in race.lanes]
 
-    def change(first: float | None, second: float | None) -> str:
-        if any(overloads):
-            return NOT_COMPARABLE
-        if race.running or not first or second is None:
-            return ""
-        return percent(100 * (second / first - 1))
-
-    services = [str(result.frequency) for result in results]
-    rows = [{"metric": "service", "title": "Service", "values": services, "change": ""}]
+    withheld = NOT_COMPARABLE if any(overloads) else "given at the end" if race.running else ""
+    rows = []
     for name in _FIGURES:
-        values = [result.summary[name] for result in results]
+        first, second = values = [result.summary[name] for result in results]
+        known = first and second is not None and not withheld
+        change = percent(100 * (second / first - 1)) if known else ""
         shown = [METRICS[name].number(value) for value in values]
         rows.append(
-            {
-                "metric": name,
-                "title": METRICS[name].title,
-                "values": shown,
-                "change": change(*values),
-            }
+            {"metric": name, "title": METRICS[name].title, "values": shown, "change": change}
         )
     notes = [str(note) for result in results for note in result.shortfalls]
     if race.disturbed:
         notes.append("Vehicles were commanded by hand, so these figures are not the scenario's.")
-    return {"rows": rows, "notes": notes, "greyed": [each is not None for each in overloads]}
+    return {
+        "rows": rows,
+        "notes": notes,
+        "withheld": withheld,
+        "services": [str(result.frequency) for result in results],
+        "greyed": [each is not None for each in overloads],
+    }
 
 
 def _lane(lane: Lane, station: int, direction: int, followed: int | None) -> dict[str, Any]:

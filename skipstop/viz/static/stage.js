@@ -33,6 +33,7 @@ const MARKUP = `
   ${[0, 1].map((lane) => `<div class="card">
     <h3 data-part="title${lane}"></h3>
     <canvas data-part="near${lane}" role="img" aria-label="The station from close up"></canvas>
+    <p data-part="service${lane}" class="note"></p>
     <p data-part="headways${lane}" class="note"></p><p data-part="hint${lane}" class="note"></p>
   </div>`).join("")}
   <div class="card"><table data-part="figures"></table></div>
@@ -215,20 +216,25 @@ class Stage {
     this.pick(this.picked);
   }
 
-  tabulate({ rows, notes, greyed }) {
+  tabulate({ rows, notes, withheld, services, greyed }) {
     const table = this.ui.figures, { lanes } = this.scenery;
     table.replaceChildren();
-    const head = table.insertRow(), changeTitle = this.frame.running ? "Change at the end" : "Change";
-    [this.frame.running ? "So far" : "Final", ...lanes.map((lane) => lane.name), changeTitle].forEach((text, i) => {
+    const head = table.insertRow();
+    [this.frame.running ? "So far" : "Final", ...lanes.map((lane) => lane.name), "Change"].forEach((text, i) => {
       const cell = head.appendChild(document.createElement("th"));
       Object.assign(cell, { textContent: text }).style.color = lanes[i - 1]?.tint ?? "";
     });
     for (const { metric, title, values, change } of rows) {
       const row = table.insertRow();
       row.dataset.metric = metric;
-      for (const text of [title, ...values, change]) row.insertCell().textContent = text;
+      for (const text of [title, ...values, ...(withheld ? [] : [change])]) row.insertCell().textContent = text;
       greyed.forEach((grey, lane) => row.cells[1 + lane].classList.toggle("greyed", grey));
     }
+    if (withheld) {
+      const remark = { textContent: withheld, rowSpan: rows.length, className: "withheld" };
+      Object.assign(table.rows[1].insertCell(), remark);
+    }
+    services.forEach((text, lane) => (this.ui[`service${lane}`].textContent = `Service: ${text}`));
     Object.assign(this.ui.notes, { textContent: notes.join(" "), hidden: !notes.length });
   }
 
