@@ -16,7 +16,7 @@ from skipstop.experiments.checks import check_count, chosen_schemes, services
 from skipstop.experiments.intervals import side_by_side
 from skipstop.experiments.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.metrics import CAPACITY, METRICS, find_measure
-from skipstop.experiments.overload import Overload, find_overload
+from skipstop.experiments.overload import Overload, find_overloads
 from skipstop.experiments.runner import Progress, Runner
 from skipstop.model import check_seed
 from skipstop.scenario import Scenario
@@ -62,11 +62,9 @@ class Comparison:
     @cached_property
     def overloads(self) -> dict[str, Overload]:
         """The schemes that do not cope, in any one replication."""
-        found = (
-            find_overload(name, (outcome.shortfalls for outcome in outcomes))
-            for name, outcomes in self.outcomes.items()
+        return find_overloads(
+            {name: [o.shortfalls for o in own] for name, own in self.outcomes.items()}
         )
-        return {each.scheme: each for each in found if each}
 
     @property
     def services(self) -> dict[str, str]:

@@ -1,7 +1,7 @@
 """A scheme that does not cope in some replication. Its figures are compared with nothing."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from skipstop.shortfalls import Shortfall
@@ -25,6 +25,12 @@ def find_overload(scheme: str, runs: Iterable[Sequence[Shortfall]]) -> Overload 
     if not places:
         return None
     return Overload(scheme, next((place for place, _ in places.most_common() if place), ""))
+
+
+def find_overloads(runs: Mapping[str, Iterable[Sequence[Shortfall]]]) -> dict[str, Overload]:
+    """Those of these schemes that do not cope."""
+    found = (find_overload(scheme, shortfalls) for scheme, shortfalls in runs.items())
+    return {each.scheme: each for each in found if each}
 
 
 def together(overloads: Iterable[Overload]) -> str:

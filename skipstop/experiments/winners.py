@@ -9,7 +9,7 @@ import pandas as pd
 
 from skipstop.experiments.intervals import difference
 from skipstop.experiments.metrics import MEASURES, sign_of_better
-from skipstop.experiments.overload import Overload
+from skipstop.experiments.overload import Overload, find_overloads
 from skipstop.experiments.sweep import Sweep
 
 
@@ -38,10 +38,15 @@ def winner(runs: pd.DataFrame, measure: str) -> Winner:
     return Winner(best, clear=difference(scores[best], scores[second]).low > 0)
 
 
-def overloads(sweep: Sweep, runs: pd.DataFrame) -> dict[str, Overload]:
-    """The schemes that do not cope in these runs. A run that failed shows nothing either way."""
-    overloaded = runs[~runs["copes"] & (runs["error"] == "")]
-    return {name: Overload(name) for name in overloaded["scheme"]}
+def overloads(sweep: Sweep) -> Iterator[dict[str, Overload]]:
+    """For each point, the schemes that do not cope there. A failed run shows nothing either way."""
+    schemes = sweep.experiment.schemes
+    size = len(schemes) * sweep.experiment.replications
+    for first in range(0, len(sweep.outcomes), size):
+        shortfalls = [outcome.shortfalls for outcome in sweep.outcomes[first : first + size]]
+        yield find_overloads(
+            {name: shortfalls[at :: len(schemes)] for at, name in enumerate(schemes)}
+        )
 
 
 def measure_rows(sweep: Sweep, measure: str) -> pd.DataFrame:
@@ -49,22 +54,22 @@ def measure_rows(sweep: Sweep, measure: str) -> pd.DataFrame:
 
     `overload` is an `Overload` or None, and `comparable` says that the first scheme copes too.
     """
-
-    def standings() -> Iterator[dict[str, Any]]:
-        for _, runs in sweep.by_point():
-            found, copes = overloads(sweep, runs), runs.groupby("scheme", sort=False)["copes"].all()
-            for scheme in sweep.experiment.schemes:
-                yield {"overload": found.get(scheme), "comparable": copes[scheme] & copes.iloc[0]}
-
+    schemes = sweep.experiment.schemes
     rows = sweep.summary[sweep.summary["metric"] == measure].reset_index(drop=True)
-    return rows.join(pd.DataFrame(standings()))
+    base_copes = rows["copes"][:: len(schemes)].repeat(len(schemes)).to_numpy()
+    return rows.assign(
+        overload=pd.Series(
+            [found.get(name) for found in overloads(sweep) for name in schemes], dtype=object
+        ),
+        comparable=rows["copes"] & base_copes,
+    )
 
 
 def headline(sweep: Sweep) -> str:
     """How often each scheme wins on the first measure, and how often it does not cope."""
     measure, schemes = sweep.experiment.measures[0], sweep.experiment.schemes
     label, points = MEASURES[measure].label, [runs for _, runs in sweep.by_point()]
-    found = [overloads(sweep, runs) for runs in points]
+    found = list(overloads(sweep))
     if all(len(each) == len(schemes) for each in found):
         return f"{label}: no scheme copes at any setting, so none is best."
     jammed = _tally([name for each in found for name in each], "does not cope", len(points))

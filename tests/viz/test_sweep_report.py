@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from made_up import SERVICE, section, swept, texts
+from made_up import PLACE, SERVICE, section, swept, texts
 from support import sets
 
 from skipstop.viz import style
@@ -68,14 +68,14 @@ def test_a_scheme_wins_nothing_where_it_does_not_cope(report):
     )
     assert said(made).startswith(
         "ltom loses to all-stop at dwell.seconds = 10, 20 (+10.0%). ltom stops coping between "
-        "dwell.seconds = 20 and 30"
+        f"dwell.seconds = 20 and 30; it is overloaded at {PLACE}."
     )
     absolute, relative = figures(made)
     assert curve(absolute, "ltom") == {10: 1100, 20: 1100, 30: -1, 40: -1}
     assert curve(relative, "ltom") == pytest.approx({10: 10, 20: 10, 30: -1, 40: -1})
-    assert list(absolute.data[-1].x) == [30, 40] and "ltom" in absolute.data[-1].hovertext[0]
+    assert list(absolute.data[-1].x) == [30, 40] and PLACE in absolute.data[-1].hovertext[0]
     _, *row = texts(section(made, "Mean journey").table)[-1]
-    assert row == ["ltom", SERVICE, "no", "500.0", "not comparable"]
+    assert row == ["ltom", SERVICE, f"no, at {PLACE}", "500.0", "not comparable"]
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from skipstop.experiments.checks import check_count
 from skipstop.experiments.comparison import basis, run_all
 from skipstop.experiments.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.metrics import CAPACITY, MEASURES, find_measure
-from skipstop.experiments.overload import NOT_COMPARABLE, Overload, find_overload
+from skipstop.experiments.overload import NOT_COMPARABLE, Overload, find_overloads
 from skipstop.experiments.runner import Progress, Runner
 from skipstop.experiments.search.candidates import Table, describe, propose
 from skipstop.experiments.search.ranking import BASELINE, final_ranking, ranked
@@ -140,11 +140,9 @@ class _Trials:
     @property
     def overloads(self) -> dict[str, Overload]:
         """The patterns that did not cope in some run so far, on whatever seed."""
-        found = (
-            find_overload(name, (outcome.shortfalls for outcome in outcomes))
-            for name, outcomes in self._outcomes.items()
+        return find_overloads(
+            {name: [o.shortfalls for o in own] for name, own in self._outcomes.items()}
         )
-        return {each.scheme: each for each in found if each}
 
     def services(self, names: Iterable[str]) -> list[str]:
         return [str(Frequency.spanning(o.frequency for o in self._outcomes[n])) for n in names]
