@@ -56,13 +56,17 @@ def test_another_versions_finished_sweep_opens_as_stored(sample, tmp_path, later
     assert runs.net_kwh.tolist() == pytest.approx(pd.read_csv(sample / "runs.csv").net_kwh.tolist())
     assert contents(out).items() >= contents(sample, but=".skipstop.json").items()
     note = f"as skipstop {Sweep.read(sample).experiment.version} stored it"
+    line, vary = skipstop.load(STORED / "scenario.toml"), {"dwell.seconds": [30, 15]}
+    reworded = skipstop.sweep(line, vary, out, ["three", "all-stop"], 2, measures=["mean_wait_s"])
+    assert reworded.equals(runs)
     assert note in caplog.text and note in (out / "report.html").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("sample", SWEEPS)
-@pytest.mark.parametrize("how", ["half-finished", "grown"])
-def test_another_versions_runs_are_run_again_and_kept(sample, how, tmp_path, later, caplog):
-    out = shutil.copytree(sample, tmp_path / "sweep")
+@pytest.mark.parametrize(
+    ("number", "how"), [(1, "half-finished"), (1, "grown"), (2, "half-finished")]
+)
+def test_another_versions_runs_are_run_again_and_kept(number, how, tmp_path, later, caplog):
+    out = shutil.copytree(STORED.with_name(f"format-{number}") / "sweep", tmp_path / "sweep")
     lines = (out / "journal.jsonl").read_text().splitlines(keepends=True)
     old = "".join(lines[:-1] if how == "half-finished" else lines).replace(": 107,", ": 999,")
     (out / "journal.jsonl").write_text(old)

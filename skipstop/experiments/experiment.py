@@ -75,9 +75,9 @@ class Experiment(BaseModel):
                 for scheme, case in zip(self.schemes, cases, strict=True):
                     yield Run(point, scheme, replication, (case, seed))
 
-    def asks_the_same(self, other: "Experiment") -> bool:
-        asked = {"vary", "schemes", "replications", "seed", "measures"}
-        return self.model_dump(include=asked) == other.model_dump(include=asked)
+    def covers(self, other: "Experiment") -> bool:
+        """Whether this has every run and every measure that the other asks for."""
+        return not other.dropped_by(self) and set(other.measures) <= set(self.figures)
 
     def dropped_by(self, new: "Experiment") -> list[str]:
         """The arguments in which `new` asks for less than this, or for something else."""

@@ -157,25 +157,26 @@ def run_sweep(
     folder = Folder(out, [*_TABLES, _REPORT], plan.inputs, sweep=True)
     with store.locked(out), runner:
         held = store.held_experiment(out, plan)
-        if held is not None and _stands_as_stored(out, held, plan):
+        if sweep := _as_stored(out, held, plan):
             kept = [name for name in _TABLES if os.path.exists(out / name)]
         else:
-            kept = []
             _run_missing(out, held, plan, runner, progress)
-        sweep = Sweep.read(out)
+            sweep, kept = Sweep.read(out), []
         tables = zip(_TABLES, (sweep.runs, sweep.summary), strict=True)
         files = {name: table for name, table in tables if name not in kept}
         folder.write(files | ({_REPORT: report(sweep)} if report else {}), keep=kept)
     return sweep
 
 
-def _stands_as_stored(out: Path, held: Experiment, plan: Plan) -> bool:
-    """Another version's sweep does, if it is finished and is asked for nothing more."""
-    if held.is_current or not held.asks_the_same(plan.experiment):
-        return False
+def _as_stored(out: Path, held: Experiment | None, plan: Plan) -> Sweep | None:
+    """Another version's sweep, if it is finished and is asked for nothing more."""
+    if held is None or held.is_current or not held.covers(plan.experiment):
+        return None
     if held.format == 1 and plan.has_python_schemes:
-        return False  # it kept only their names, so they may have been edited since
-    return Sweep.read(out).is_finished
+        return None  # it kept only their names, so they may have been edited since
+    stored = Sweep.read(out)
+    asked = held.model_copy(update={"measures": plan.experiment.measures})
+    return Sweep(asked, stored.outcomes) if stored.is_finished else None
 
 
 def _run_missing(

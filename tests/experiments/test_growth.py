@@ -1,5 +1,7 @@
 """A sweep reruns nothing that it has, and never answers with what it no longer is."""
 
+import shutil
+
 import pytest
 from support import SMALL, contents, scenario, write
 
@@ -9,7 +11,7 @@ from skipstop.experiments import runner
 from skipstop.experiments.comparison import run_comparison
 from skipstop.experiments.sweep import Sweep, run_sweep
 
-TINY = SMALL | {"line.stations": 4, "end": "07:05"}
+TINY = SMALL | {"line.stations": 4, "end": "07:05", "running.step_s": 1}
 FIRST = {
     "vary": {"dwell.seconds": [10, 30]},
     "schemes": ["all-stop", "ab"],
@@ -33,6 +35,12 @@ def jobs(monkeypatch):
 
 def sweep(out, changes=None, **more):
     return run_sweep(scenario(TINY, changes or {}), out=out, jobs=1, **FIRST | more)
+
+
+@pytest.fixture(scope="module")
+def first(tmp_path_factory):
+    sweep(out := tmp_path_factory.mktemp("first"))
+    return out
 
 
 def tables(out):
@@ -64,9 +72,12 @@ class Skipping:
     ],
 )
 def test_a_grown_sweep_runs_only_what_is_new_and_equals_a_fresh_one(
-    tmp_path, jobs, before, after, new_jobs
+    first, tmp_path, jobs, before, after, new_jobs
 ):
-    sweep(tmp_path / "grown", **before)
+    if before:
+        sweep(tmp_path / "grown", **before)
+    else:
+        shutil.copytree(first, tmp_path / "grown")
     jobs.clear()
     sweep(tmp_path / "grown", **after)
     assert jobs == new_jobs
