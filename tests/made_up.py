@@ -6,7 +6,9 @@ from itertools import product
 from support import SMALL, scenario
 
 from skipstop.experiments import jobs, runner
+from skipstop.experiments.comparison import run_comparison
 from skipstop.experiments.metrics import CAPACITY, METRICS
+from skipstop.experiments.sweep import run_sweep
 from skipstop.schedules.frequency import Frequency
 from skipstop.shortfalls import Kind, Shortfall
 
@@ -39,7 +41,6 @@ def instead_of_runs(monkeypatch, rule):
 
 def compared(monkeypatch, schemes, changes=(), **options):
     """`schemes` has for each name its figures, and `jam`, each as a list by replication."""
-    from skipstop.experiments.comparison import run_comparison
 
     def rule(job, number):
         return outcome(job.scheme, **{k: each[number] for k, each in schemes[job.scheme].items()})
@@ -50,13 +51,11 @@ def compared(monkeypatch, schemes, changes=(), **options):
     return run_comparison(line, list(schemes), count, jobs=1, **options)
 
 
-def swept(monkeypatch, folder, journeys, vary, noise=(0, 0, 0)):
-    """`journeys` has for each scheme a mean journey at each point. A negative one marks a jam.
+def swept(monkeypatch, folder, journeys, vary, noise=(0, 0, 0), measure="mean_journey_s"):
+    """`journeys` has for each scheme a figure at each point. A negative one marks a jam.
 
     `noise` is added to the last scheme's, by replication. None is a run that fails.
     """
-    from skipstop.experiments.sweep import run_sweep
-
     points = list(product(*vary.values()))
 
     def rule(job, number):
@@ -65,11 +64,11 @@ def swept(monkeypatch, folder, journeys, vary, noise=(0, 0, 0)):
         if given is None:
             return jobs.Outcome(error="broken")
         extra = noise[number] if job.scheme == list(journeys)[-1] else 0
-        return outcome(job.scheme, given < 0 and number == 1, mean_journey_s=abs(given) + extra)
+        return outcome(job.scheme, given < 0 and number == 1, **{measure: abs(given) + extra})
 
     instead_of_runs(monkeypatch, rule)
     names = list(journeys)
-    return run_sweep(scenario(SMALL), vary, folder, names, len(noise), 1, ["journey"], jobs=1)
+    return run_sweep(scenario(SMALL), vary, folder, names, len(noise), 1, [measure], jobs=1)
 
 
 def texts(grid):

@@ -45,6 +45,7 @@ def test_the_best_pattern_wins(given, objective, gain):
     assert list(found.ranking.scheme) == ["cycle 1-2", "htom", "all-stop", "ab"]
     assert found.verdict.startswith("cycle 1-2 is best") and f"{gain} against" in found.verdict
     assert found.winning_scenario.written["schemes"]["best"] == CANDIDATE
+    assert list(trade_off(found).data[0].hovertext) == ["cycle 1-2"]  # none beats it on both
 
 
 def test_a_lead_within_chance_leaves_all_stop_the_winner(given):

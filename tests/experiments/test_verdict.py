@@ -127,6 +127,26 @@ def test_capacity_is_measured_no_more_often_than_needed(monkeypatch, changes, me
     assert verdicts(done)["htom"][-1].startswith("Line capacity is 10.0% higher: 220")
 
 
+def test_a_jam_after_the_last_measurement_still_voids_the_capacity(monkeypatch):
+    schemes = {"all-stop": {CAPACITY: [200, 200, 200]}, "htom": {CAPACITY: [220] * 3} | ONCE}
+    assert not compared(monkeypatch, schemes, capacity=True).row("htom", CAPACITY).copes
+
+
+def test_a_change_too_small_to_print_gets_no_direction(monkeypatch):
+    schemes = {"all-stop": {"net_kwh": [10_000] * 2}, "htom": {"net_kwh": [10_001] * 2}}
+    said = verdicts(compared(monkeypatch, schemes))["htom"]
+    assert said[1] == "Net energy is all but the same: 10,001 kWh against 10,000 kWh."
+
+
+def test_the_terminal_gives_half_of_the_interval(monkeypatch, cli):
+    journeys = {"all-stop": [1000] * 3, "htom": [890, 900, 910]}
+    instead_of_runs(
+        monkeypatch, lambda j, n: outcome(j.scheme, mean_journey_s=journeys[j.scheme][n])
+    )
+    options = ("--schemes", "all-stop,htom", "--replications", 3, "--jobs", 1)
+    assert "−10.0% ±2.5" in cli("compare", "dobrev", *sets(SMALL), *options).out
+
+
 def test_compare_gives_the_capacity_that_the_capacity_command_does(cli):
     small = SMALL | {"line.stations": 3}
     line, schemes = scenario(small), ["all-stop"]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from made_up import PLACE, SERVICE, instead_of_runs, outcome, section, texts
 from support import SMALL, scenario
@@ -14,6 +15,7 @@ from skipstop.experiments.metrics import CAPACITY
 from skipstop.experiments.operations import operating_tables
 from skipstop.experiments.overload import Overload
 from skipstop.viz import comparison_report as reporting
+from skipstop.viz import style
 from skipstop.viz.document import Section
 from skipstop.viz.run_report import run_report
 
@@ -64,6 +66,14 @@ def test_winners_and_losers_are_counted_among_schemes_that_cope(report):
     assert [chart.caption for chart in found.charts[1:]] == ["htom against all-stop"]
 
 
+def test_capacity_is_given_in_wagons_and_in_places(report):
+    found = section(report("ltom"), "Tube capacity")
+    assert texts(found.table)[1] == ["htom", "150", f"{150 * 250:,}", "Quay (down)"]
+    (bars,) = found.charts[0].figure.data
+    assert dict(zip(bars.y, bars.x, strict=True)) == {"all-stop": 200, "htom": 150, "ltom": 300}
+    assert [colour == style.GREYED for colour in bars.marker.color] == [False, False, True]
+
+
 def test_nothing_is_measured_against_a_jammed_baseline(report):
     made = report("all-stop")
     table = section(made, "What changes")
@@ -80,6 +90,26 @@ def test_a_runs_report_states_its_service_and_its_rate():
     made = run_report(result, operating_tables(result), None)
     rows = dict(texts(section(made, "Summary").table))
     assert (rows["Service"], rows["Copes"]) == ("6-wagon trains every 3 min", "yes")
+
+
+def test_a_runs_report_puts_delay_and_crowds_where_they_were():
+    result = skipstop.run(scenario(SMALL))
+    delays = {
+        "station": ["S2", "S6"],
+        "direction": ["up", "down"],
+        "mean_departure_delay_s": [9, 4],
+    }
+    crowds = {"station": ["S3", "S4"], "from_s": 25_200, "people": [50, 10], "extra_wait_s": 3600}
+    given = {"delay_by_station": pd.DataFrame(delays), "left_behind": pd.DataFrame(crowds)}
+    made = run_report(result, operating_tables(result) | given, None)
+    bars = section(made, "Delay by station").charts[0].figure.data
+    assert {bar.name: list(np.nan_to_num(bar.y)) for bar in bars} == {
+        "up": [0, 9, 0, 0, 0, 0],
+        "down": [0, 0, 0, 0, 0, 4],
+    }
+    left = section(made, "People left behind")
+    assert left.text == ["60 people waited 120 s longer on average, 2 hours in all."]
+    assert list(np.nan_to_num(left.charts[0].figure.data[0].z[:, 0])) == [0, 0, 50, 10, 0, 0]
 
 
 def test_a_runs_report_says_first_that_it_does_not_cope():

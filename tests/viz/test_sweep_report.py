@@ -5,6 +5,7 @@ import pytest
 from made_up import PLACE, SERVICE, section, swept, texts
 from support import sets
 
+from skipstop.experiments.metrics import CAPACITY
 from skipstop.viz import style
 from skipstop.viz.sweep_report import sweep_report
 
@@ -126,6 +127,39 @@ def test_the_map_shows_the_best_of_those_that_cope(report):
     all_stop, ltom, htom = style.colours(journeys).values()
     assert paints[0] == [ltom, htom] and paints[1][0] == all_stop
     assert paints[1][1] not in style.SCHEME_COLOURS
+
+
+def test_bands_and_margins_are_the_95_percent_intervals(report):
+    made = report({"all-stop": LEVEL, "htom": [900, 800, 700, -600]}, noise=(-10, 0, 10))
+    *_, band = (trace for trace in figures(made)[0].data if trace.fill)
+    assert list(band.x) == [10, 20, 30, 30, 20, 10]
+    assert band.y == pytest.approx([924.8, 824.8, 724.8, 675.2, 775.2, 875.2], abs=0.1)
+    *_, mean, change = section(made, "Mean journey").table.rows[1]
+    assert (mean.detail, change.detail, change.tone) == ("±24.8", "(−12.5% to −7.5%)", "better")
+
+
+def test_a_lead_within_chance_is_pale_on_the_map(report):
+    journeys = {"all-stop": LEVEL, "htom": [990, 900, 900, 900]}
+    heat = figures(report(journeys, SQUARE, noise=(-10, 0, 10)))[0].data[0]
+    htom = style.colours(journeys)["htom"]
+    assert [heat.colorscale[2 * int(z)][1] for z in heat.z[0]] == [style.faint(htom, 0.25), htom]
+
+
+def test_more_capacity_is_better(report):
+    made = report({"all-stop": LEVEL, "htom": [1100] * 4}, measure=CAPACITY)
+    assert made.headline.endswith(": htom is clearly best at 4 of 4 settings.")
+    assert "htom beats all-stop at every dwell.seconds tried (+10.0%)." in str(made.findings)
+
+
+def test_a_failed_run_is_neither_a_jam_nor_a_win_for_the_other(report):
+    made = report({"all-stop": LEVEL, "htom": [900, 900, 900, None]})
+    assert made.headline == "Mean journey: htom is clearly best at 3 of 4 settings."
+    assert texts(section(made, "Mean journey").table)[-1][3] == "no result"
+
+
+def test_a_scheme_can_start_coping(report):
+    made = report({"all-stop": [-1000, 1000, 1000, 1000], "htom": [900] * 4})
+    assert "all-stop starts coping between dwell.seconds = 10 and 20" in said(made)
 
 
 def test_single_wagons_jammed_by_fixed_blocks_are_not_said_to_save_energy(cli, tmp_path):
