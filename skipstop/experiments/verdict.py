@@ -72,12 +72,12 @@ def _without_comparing(comparison: Comparison, name: str) -> list[str]:
         sentences = [f"{overloads[name]}, so its figures are {NOT_COMPARABLE}."]
     else:
         sentences = [f"{name} copes, but {overloads[base]}, so the two are {NOT_COMPARABLE}."]
-        if len(comparison.names) - len(overloads) > 1:
-            sentences.append("To compare the schemes that cope, name one of them first.")
     if CAPACITY in comparison.measures:
         # Measured apart from the run, so a jam does not spoil it, and it often explains one.
         most = comparison.row(name, CAPACITY)["mean"]
-        sentences.append(f"Its line capacity is {most:,.0f} wagons an hour.")
+        sentences.append(f"Under {name}, line capacity is {most:,.0f} wagons an hour.")
+    if name not in overloads and len(comparison.names) - len(overloads) > 1:
+        sentences.append("To compare the schemes that cope, name one of them first.")
     return sentences
 
 

@@ -217,6 +217,8 @@ def _stacked(
     parts: dict[str, tuple[pd.Series, str]], title: str, overloads: dict[str, Overload]
 ) -> go.Figure:
     figure = go.Figure()
+    amount = "%{x:,.0f}"
+    greyed = f'<span style="color:{style.MUTED}">{amount}</span>'
     for name, (values, colour) in parts.items():
         coping = [at for at, scheme in enumerate(values.index) if scheme not in overloads]
         figure.add_bar(
@@ -227,11 +229,8 @@ def _stacked(
             marker={"color": colour, "line": {"color": "white", "width": 1}},
             # Greying by selection leaves the legend its colours.
             selectedpoints=coping if overloads else None,
-            unselected={
-                "marker": {"color": style.GREYED, "opacity": 1},
-                "textfont_color": style.MUTED,
-            },
-            texttemplate="%{x:,.0f}",
+            unselected={"marker": {"color": style.GREYED, "opacity": 1}},
+            texttemplate=[greyed if each in overloads else amount for each in values.index],
             textposition="inside",
             insidetextanchor="middle",
             textangle=0,
