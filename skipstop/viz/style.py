@@ -16,6 +16,7 @@ BETTER, WORSE = "#0d9488", "#c2410c"
 GREYED = "#d5d9e0"  # whatever is not comparable
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', sans-serif"
 _LONGEST_LABEL = 34
+_DASHES = ("dot", "dash", "dashdot", "longdash", "longdashdot")
 
 
 def text(words: object) -> str:
@@ -37,7 +38,10 @@ def colours(names: Iterable[str]) -> dict[str, str]:
 
 
 def line_look(colour: str, copes: bool) -> dict[str, str]:
-    return {"color": colour} if copes else {"color": "#9aa3b0", "dash": "dot"}
+    """Grey for a scheme that does not cope, with dashes that still tell it from another."""
+    if copes:
+        return {"color": colour}
+    return {"color": "#9aa3b0", "dash": _DASHES[SCHEME_COLOURS.index(colour) % len(_DASHES)]}
 
 
 def faint(colour: str, alpha: float = 0.18) -> str:
