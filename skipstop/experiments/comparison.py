@@ -130,6 +130,11 @@ class Comparison:
 
 def basis(checked: Sequence[Service]) -> str:
     """What the schemes have in common: their flow or their fleet, and the signalling."""
+    return f"{''.join(shared_service(checked))}; {signalling(checked[0].scenario)}"
+
+
+def shared_service(checked: Sequence[Service]) -> tuple[str, str]:
+    """What is held equal, and its amount, to be written one after the other."""
     settings = checked[0].scenario.settings
     flows = [
         [(mode.from_s, mode.wagons_per_hour) for mode in service.timetable.modes]
@@ -146,13 +151,11 @@ def basis(checked: Sequence[Service]) -> str:
         for steps in flows
     }
     if settings.service.fleet is not None:
-        shared = f"Equal fleet: {settings.service.fleet:,} wagons"
-    elif len(daily) > 1 or any(service.published for service in checked):
-        shared = "Each scheme at its own flow"
-    else:
-        ends = dict.fromkeys(f"{end(next(iter(daily))):,.5g}" for end in (min, max))
-        shared = f"Equal flow: {' to '.join(ends)} wagons an hour each way"
-    return f"{shared}; {signalling(checked[0].scenario)}"
+        return "Equal fleet", f": {settings.service.fleet:,} wagons"
+    if len(daily) > 1 or any(service.published for service in checked):
+        return "Each scheme at its own flow", ""
+    ends = dict.fromkeys(f"{end(next(iter(daily))):,.5g}" for end in (min, max))
+    return "Equal flow", f": {' to '.join(ends)} wagons an hour each way"
 
 
 def signalling(scenario: Scenario) -> str:

@@ -45,6 +45,9 @@ class Experiment(BaseModel):
     warnings: list[str]
     figures: list[str]
     cases: list[list[str]]
+    # For the command that repeats it: `vary` with its files' full paths, and what no command names.
+    vary_in_full: dict[str, list[Any]] = {}
+    python_schemes: list[str] = []
 
     @property
     def is_current(self) -> bool:

@@ -1,5 +1,6 @@
 """From a sweep's arguments to its experiment and its jobs, with every combination checked."""
 
+import copy
 import math
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -11,7 +12,7 @@ import skipstop
 from skipstop.errors import InputError
 from skipstop.experiments import identity
 from skipstop.experiments.checks import check_count, chosen_schemes
-from skipstop.experiments.comparison import basis
+from skipstop.experiments.comparison import shared_service, signalling
 from skipstop.experiments.experiment import Experiment, Key, points_of
 from skipstop.experiments.grid import make_grid
 from skipstop.experiments.identity import Recorded
@@ -20,7 +21,7 @@ from skipstop.experiments.metrics import CAPACITY, METRICS, find_measure
 from skipstop.model import check_seed
 from skipstop.scenario import Scenario, limits
 from skipstop.scenario.export import to_toml
-from skipstop.scenario.scenario import input_paths
+from skipstop.scenario.scenario import file_keys, input_paths
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
 
@@ -81,6 +82,10 @@ def make_plan(
         warnings=list(survey.warnings),
         figures=[*(METRICS if wanted != [CAPACITY] else ()), *[CAPACITY] * (CAPACITY in wanted)],
         cases=survey.cases,
+        vary_in_full={
+            key: [survey.in_full(key, v) for v in values] for key, values in grid.items()
+        },
+        python_schemes=[scheme.name for scheme in chosen if not isinstance(scheme, str)],
     )
     return Plan(survey.scenario, experiment, survey.work, survey.inputs | {*input_paths(scenario)})
 
@@ -95,6 +100,11 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
 
 
+def _nested(dotted: str, value: Any) -> dict[str, Any]:
+    table, _, rest = dotted.partition(".")
+    return {table: _nested(rest, value) if rest else value}
+
+
 @dataclass
 class _Survey:
     """Tries every combination, which also reads every file that one of them names."""
@@ -105,7 +115,9 @@ class _Survey:
     work: Work = field(default_factory=dict)
     inputs: set[Path] = field(default_factory=set)
     warnings: dict[str, None] = field(default_factory=dict)
-    bases: set[tuple[str, ...]] = field(default_factory=set)
+    shared: set[tuple[str, str]] = field(default_factory=set)
+    systems: set[str] = field(default_factory=set)
+    paths: dict[tuple[str, str], str] = field(default_factory=dict)  # by key and name as given
     provenance: dict[bool, str] = field(default_factory=dict)  # by whether demand is synthetic
 
     def visit(self, point: dict[str, Any]) -> None:
@@ -126,14 +138,30 @@ class _Survey:
         self.inputs.update(input_paths(variant))
         said = [*variant.warnings, *(warning for each in services for warning in each.warnings)]
         self.warnings |= dict.fromkeys(said)
-        self.bases.add(tuple(basis(services).split("; ")))
+        self.shared.add(shared_service(services))
+        self.systems.add(signalling(variant))
+        found = {dotted: holder[key] for holder, key, dotted in file_keys(variant.written)}
+        for varied, value in point.items():
+            for holder, key, dotted in file_keys(_nested(varied, value)):
+                if dotted in found:
+                    path = variant.files.path(found[dotted]).resolve()
+                    self.paths[dotted, holder[key]] = path.as_posix()
         synthetic = variant.settings.demand.file is None
         self.provenance.setdefault(synthetic, variant.settings.provenance)
 
+    def in_full(self, varied: str, value: Any) -> Any:
+        """The value, with each file that it names by its full path."""
+        written: Any = _nested(varied, copy.deepcopy(value))
+        for holder, key, dotted in file_keys(written):
+            holder[key] = self.paths.get((dotted, holder[key]), holder[key])
+        for table in varied.split("."):
+            written = written[table]
+        return written
+
     def basis(self) -> str:
-        flows, systems = ({part[i] for part in self.bases} for i in (0, 1))
-        flow = min(flows) if len(flows) == 1 else f"{min(flows).partition(':')[0]} at each point"
-        return f"{flow}; {min(systems) if len(systems) == 1 else 'signalling as varied'}"
+        kind, amount = min(self.shared)
+        flow = kind + (amount if len(self.shared) == 1 else " at each point")
+        return f"{flow}; {min(self.systems) if len(self.systems) == 1 else 'signalling as varied'}"
 
     def notes(self) -> str:
         """The points' own provenance, since varying a key may replace a demand file."""

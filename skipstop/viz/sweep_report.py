@@ -52,8 +52,10 @@ def sweep_report(sweep: Sweep) -> Document:
 def _repeat(sweep: Sweep) -> str:
     experiment = sweep.experiment
     named = {*BUILT_IN_SCHEMES, *tomllib.loads(experiment.scenario).get("schemes", ())}
+    named -= set(experiment.python_schemes)
+    vary = experiment.vary_in_full or experiment.vary  # an older sweep has only the latter
     from_python = [f"the scheme '{name}'" for name in experiment.schemes if name not in named]
-    varied = {key: vary_option(key, values) for key, values in experiment.vary.items()}
+    varied = {key: vary_option(key, values) for key, values in vary.items()}
     from_python += [f"a value of {key}" for key, option in varied.items() if not option]
     options = [
         *(word for option in varied.values() for word in option),
@@ -61,7 +63,7 @@ def _repeat(sweep: Sweep) -> str:
         *("--replications", experiment.replications, "--seed", experiment.seed),
         *("--measure", ",".join(experiment.measures)),
     ]
-    files = joined(_varied_files(experiment.vary))
+    files = joined(_varied_files(vary))
     needs = f"The command reads {files}: put copies beside the scenario, under those paths."
     return how_to_repeat("sweep", options, from_python, needs if files else "")
 

@@ -4,6 +4,7 @@ import html
 import re
 import shlex
 
+import pandas as pd
 import pytest
 from support import SMALL, scenario, sets, write
 
@@ -84,15 +85,14 @@ def test_a_sweep_over_every_kind_of_value(repeat, tmp_path):
     repeat("runs.csv", "summary.csv")
 
 
-def test_a_sweep_over_files_names_those_that_it_needs(repeat, tmp_path, monkeypatch):
+def test_a_sweep_over_files_finds_them_from_anywhere(repeat, tmp_path, monkeypatch):
+    (tmp_path / "line").mkdir()
     monkeypatch.chdir(tmp_path)
-    (tmp_path / "elsewhere").mkdir()
-    far = write(tmp_path / "far, away.csv", "origin,destination,count\nS1,S3,20")
-    for folder in (tmp_path, tmp_path / "elsewhere"):
-        write(folder / "near.csv", "origin,destination,count\nS2,S1,30")
-    skipstop.sweep(scenario(TINY), {"demand.file": [far, "near.csv"]}, "first", ["all-stop"], 1)
-    page = (repeat("runs.csv") / "report.html").read_text(encoding="utf-8")
-    assert "The command reads near.csv: put copies beside" in page
+    write(tmp_path / "line" / "beside, it.csv", "origin,destination,count\nS1,S3,20")
+    write(tmp_path / "here.csv", "origin,destination,count\nS2,S1,30")
+    line = skipstop.load(with_scheme(tmp_path / "line", "x"), TINY)
+    skipstop.sweep(line, {"demand.file": ["beside, it.csv", "here.csv"]}, "first", ["x"], 1)
+    assert pd.read_csv(repeat() / "runs.csv").passengers.tolist() == [20, 30]
 
 
 @pytest.mark.parametrize(
@@ -111,10 +111,10 @@ def test_varied_values_are_read_back_as_they_were(values):
 
 
 def test_what_only_python_can_say_gets_no_command(tmp_path):
-    own = Cycle("mine", (1, 2))
+    own = Cycle("htom", (1, 2))
     skipstop.sweep(scenario(TINY), {"dwell.seconds": [None]}, tmp_path, [own], 1)
     page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
-    assert "since the scheme 'mine' and a value of dwell.seconds came from Python" in page
+    assert "since the scheme 'htom' and a value of dwell.seconds came from Python" in page
     done = run_comparison(scenario(TINY), [Cycle("htom", (1, 2))], 1, breakdown=True)
     said = comparison_report(done).sections[-1].text[-1]
     assert said.startswith("No command repeats this") and "and run: skipstop" not in page
