@@ -2,19 +2,21 @@
 
 from dataclasses import asdict
 from functools import cached_property
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from skipstop.agents.logbook import calls_by_trip
 from skipstop.agents.world import World
 from skipstop.coping import short_of_demand, short_of_flow
-from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.demand import People
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.timetable import Timetable
-from skipstop.shortfalls import Shortfall
+from skipstop.shortfalls import Kind, Shortfall
+from skipstop.tallies import headways_s, hourly_rate, wagons_needed
 from skipstop.trajectories import Recorder
 
 
@@ -35,17 +37,18 @@ class Result:
         self._recorder, self._under_way = recorder, under_way
         logbook, settings = world.logbook, world.settings
         self._log = {
-            name: np.array(view) for name, view in vars(logbook).items() if type(view) is memoryview
+            name: np.array(view[: logbook.counted])
+            for name, view in vars(logbook).items()
+            if isinstance(view, memoryview | np.ndarray)
         }
-        self._calls = list(logbook.calls)
+        self._calls, self._mid_line = list(logbook.calls), [list(way) for way in logbook.mid_line]
         self._until_s = min(world.track.clock_s, settings.end)
-        self._mid_line = [
-            [(time_s, wagons) for time_s, wagons in way if settings.start <= time_s < settings.end]
-            for way in logbook.mid_line
-        ]
         self._energy = world.track.energy(logbook.standby_wagon_s)
-        self.summary = self._summarise(logbook.fleet)
-        self.summary["copes"] = not any(each.kind.overload for each in self.shortfalls)
+        self._fleet = logbook.fleet
+        if settings.service.fleet is None and not under_way:
+            moving_s = timetable.planner.longest_trip_s(timetable.modes[0])
+            self._fleet = wagons_needed(self._service, self._calls, moving_s)
+        self.summary = self._summarise()
 
     @property
     def frequency(self) -> Frequency:
@@ -62,10 +65,15 @@ class Result:
         """Judged once the run is over."""
         if self._under_way:
             return []
-        passed = sum(wagons for way in self._mid_line for _, wagons in way)
+        log, service = self._log, self._service
+        arrived, left = ~np.isnan(log["arrived_s"]), log["left_behind"] > 0
+        queued_s = log["extra_wait_s"] + log["gates_s"]
+        fleet = self.scenario.settings.service.fleet or self._fleet
+        unused = Shortfall(Kind.UNUSED, self.scheme, "", fleet - self._fleet, fleet)
         return [
-            *short_of_flow(self._service, self._timetable, self._calls, passed, self._until_s),
-            *short_of_demand(self._service, self.summary),
+            *short_of_flow(service, calls_by_trip(self._calls)),
+            *short_of_demand(service, self._people, arrived, left, queued_s),
+            *([unused] if unused.amount else []),
         ]
 
     @cached_property
@@ -106,7 +114,7 @@ class Result:
                 *(call.arrived_s, call.departed_s, call.boarded, call.alighted, call.load),
                 *(course.wagons, call.left_behind, call.needed_s, call.tunnel_stops),
                 *(call.trip.arrivals_s[call.index], call.trip.departures_s[call.index]),
-                call.trip.mode.name,
+                *(call.trip.mode.name, call.boarded_uncounted),
             )
             for call in self._calls
             for course in (call.trip.course,)
@@ -114,7 +122,7 @@ class Result:
         columns = (
             "vehicle trip direction station sub_platform arrived_s departed_s boarded alighted "
             "load wagons left_behind needed_dwell_s tunnel_stops planned_arrival_s "
-            "planned_departure_s mode"
+            "planned_departure_s mode boarded_uncounted"
         )
         return pd.DataFrame(rows, columns=columns.split())
 
@@ -125,18 +133,20 @@ class Result:
             raise ValueError("no trajectories were recorded: run with trajectories=True")
         return self._recorder.table()
 
-    def _summarise(self, fleet: int) -> dict[str, Any]:
+    def _summarise(self) -> dict[str, Any]:
         log, settings, energy = self._log, self.scenario.settings, self._energy
         arrived = ~np.isnan(log["arrived_s"])
         # Means over those lucky enough to have arrived would flatter a scheme that has failed.
         counted = arrived & (self._under_way or bool(arrived.all()))
         journey_s = (log["arrived_s"] - self._people.entered_s)[counted]
         wait_s = journey_s - log["ride_s"][counted]
-        calls = [call for call in self._calls if settings.start <= call.arrived_s < settings.end]
+        # By the plan, so that a blockage cannot hide calls by pushing them past the end.
+        span = settings.start, settings.end
+        calls = [
+            call for call in self._calls if span[0] <= call.trip.arrivals_s[call.index] < span[1]
+        ]
         delays_s = [max(call.arrived_s - call.trip.arrivals_s[call.index], 0.0) for call in calls]
-        headways_s = np.concatenate([np.diff([time for time, _ in way]) for way in self._mid_line])
-        hours = (self._until_s - settings.start) / HOUR_S
-        wagons = sum(wagons for way in self._mid_line for _, wagons in way)
+        gaps_s = np.concatenate([headways_s(self._service, way) for way in self._mid_line])
         return {
             "scheme": self.scheme,
             "passengers": len(arrived),
@@ -150,17 +160,25 @@ class Result:
             "regenerated_kwh": energy.regenerated_kwh,
             "net_kwh": energy.net_kwh,
             "wagon_km": energy.wagon_km,
-            "wagons_per_hour": wagons / 2 / hours if hours > 0 else None,
-            "fleet": fleet,
+            "wagons_per_hour": self._flow(),
+            "fleet": self._fleet,
             **asdict(energy),
             "net_kwh_per_wagon_km": energy.net_kwh / energy.wagon_km if energy.wagon_km else None,
             "transfers": int(log["transfers"].sum()),
             "mean_delay_s": _mean(np.array(delays_s)),
             "tunnel_stops": sum(call.tunnel_stops for call in calls),
-            "headway_cv": float(headways_s.std() / headways_s.mean())
-            if len(headways_s) > 1
-            else None,
+            "headway_cv": float(gaps_s.std() / gaps_s.mean()) if len(gaps_s) > 1 else None,
+            "copes": not any(each.kind.overload for each in self.shortfalls),
         }
+
+    def _flow(self) -> float | None:
+        span = self.scenario.settings.start, self._until_s
+        if span[1] <= span[0]:
+            return None
+        return fmean(
+            hourly_rate([t for t, _ in way], [trip.course.wagons for _, trip in way], span)
+            for way in self._mid_line
+        )
 
 
 def _mean(values: np.ndarray) -> float | None:

@@ -73,5 +73,5 @@ class Shortfall:
         ending = "Their extra wait is in its figures"
         return (
             f"full vehicles left {amount} people behind ({self.amount / self.whole:.0%}), most "
-            f"often at {place}. {ending}{', which are not comparable' * self.kind.overload}."
+            f"of them from {place}. {ending}{', which are not comparable' * self.kind.overload}."
         )

@@ -18,7 +18,7 @@ class Recorder:
     def record(self, world: World) -> None:
         """Note the vehicles on the running line, if the clock shows a whole second."""
         track = world.track
-        rows = np.concatenate([track.rows(UP), track.rows(DOWN)])
+        rows = np.concatenate([track.rows_in_line(UP), track.rows_in_line(DOWN)])
         if len(rows) and track.clock_s % 1 == 0:
             numbers = [world.on_track[row].number for row in rows.tolist()]
             motion = (track.fleet[field][rows] for field in ("direction", "position_m", "speed_ms"))

@@ -28,7 +28,8 @@ def check_passengers(result):
     came = set(zip(stops.vehicle, stops.station, stops.arrived_s, strict=True))
     assert set(zip(direct.vehicle, direct.destination, direct.arrived_s, strict=True)) <= came
     assert set(zip(people.destination, people.arrived_s, strict=True)) <= {c[1:] for c in came}
-    assert stops.boarded.sum() == stops.alighted.sum() == len(people) + people.transfers.sum()
+    assert stops.boarded.sum() == stops.alighted.sum()
+    assert (stops.boarded - stops.boarded_uncounted).sum() == len(people) + people.transfers.sum()
 
 
 def check_loads(result):
@@ -135,6 +136,7 @@ def lines(draw, systems=("moving-block", "virtual-coupling", "fixed-block"), mos
         "dwell.max_retries": 2,
         "demand.passengers_per_hour": draw(st.sampled_from([0, 60, 600, 2400])),
         "demand.platform_choice": draw(st.sampled_from(["first-due", "random"])),
+        "demand.warm_up": draw(st.sampled_from([True, True, False])),
         "service.turnaround_s": draw(st.sampled_from([0, 120])),
         "service.wagons_per_hour": draw(st.integers(30, 90 if system == "fixed-block" else 650)),
     }

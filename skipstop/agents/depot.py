@@ -10,13 +10,11 @@ import mesa
 
 from skipstop.agents.logbook import Call
 from skipstop.agents.vehicle import Consist, Vehicle, Wagon
-from skipstop.schedules.timetable import Trip
+from skipstop.schedules.timetable import READY_TOLERANCE_S, Trip
 
 if TYPE_CHECKING:
     from skipstop.agents.world import World
 
-# A vehicle that misses a departure by less than the kernel's accuracy has not missed it.
-_READY_TOLERANCE_S = 0.05
 # Full turnbacks can block each other in a ring. When a departure has been shut in for this long,
 # arrivals go to the sidings instead of waiting for its track.
 _GRIDLOCK_S = 300
@@ -51,6 +49,7 @@ class Depot:
 
     def plan_departure(self, trip: Trip) -> None:
         self._departures.append(trip)
+        self._world.trips_owed += trip.arrivals_s[0] < self._world.settings.end
         self._world.calendar.at(trip.arrivals_s[0], self.work)
 
     def plan_arrival(self, trip: Trip) -> None:
@@ -58,7 +57,8 @@ class Depot:
 
     def forget(self, trip: Trip, now_s: float) -> None:
         """No departure is to wait for this trip."""
-        self._incoming.remove(trip)
+        if trip in self._incoming:
+            self._incoming.remove(trip)
         self.work(now_s)
 
     def receive(self, vehicle: Vehicle, call: Call, now_s: float) -> None:
@@ -82,9 +82,10 @@ class Depot:
         if not self._at_platform or (full and now_s < self._stuck_s and not world.cleared):
             return False
         vehicle, call = self._at_platform.popleft()
+        call.lost_s += max(now_s - call.departed_s, 0.0)
         call.departed_s = max(now_s, call.departed_s)
         vehicle.leave_line()
-        if vehicle.trip.on_boards:
+        if vehicle.trip in self._incoming:
             self._incoming.remove(vehicle.trip)
         ready_s = now_s + self._turnaround_s
         world.logbook.standby_wagon_s += vehicle.wagons * world.counted_s(now_s, ready_s)
@@ -116,6 +117,7 @@ class Depot:
         vehicle = self._couple(trip.course.wagons, now_s)
         if vehicle is None:
             return False
+        self._world.trips_owed -= trip.arrivals_s[0] < self._world.settings.end
         self._sending, self._stuck_s = True, now_s + _GRIDLOCK_S
         if self._tracks is not None:
             self._world.calendar.at(self._stuck_s, self.work)
@@ -123,7 +125,7 @@ class Depot:
         return True
 
     def _is_ready(self, now_s: float) -> bool:
-        return bool(self._turning) and self._turning[0].ready_s <= now_s + _READY_TOLERANCE_S
+        return bool(self._turning) and self._turning[0].ready_s <= now_s + READY_TOLERANCE_S
 
     def _planned_ready_s(self, trip: Trip) -> float:
         return trip.departures_s[-1] + self._turnaround_s * self._world.service.planner.buffer
@@ -136,7 +138,7 @@ class Depot:
             ready_s = self._planned_ready_s(self._incoming[skip - len(self._turning)])
         else:
             return False
-        return ready_s <= trip.arrivals_s[0] + _READY_TOLERANCE_S
+        return ready_s <= trip.arrivals_s[0] + READY_TOLERANCE_S
 
     def _couple(self, wagons: int, now_s: float) -> Vehicle | None:
         """An idle vehicle of this length, or one made up from idle wagons and spare ones."""

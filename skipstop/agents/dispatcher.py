@@ -27,6 +27,9 @@ class Dispatcher:
         if trip is None or world.cleared:
             return
         course = trip.course
+        # Drawn now, so that chance does not depend on the order in which calls come about.
+        trip.luck = world.service.dwelling.luck(world.dwell_rngs[direction], len(course.stations))
+        trip.scores = world.running_rngs[direction].standard_normal(len(course.run_s)).tolist()
         for station, sub_platform in zip(course.stations[:-1], course.sub_platforms, strict=False):
             world.platforms[direction][station].due.append((trip, sub_platform))
         world.latest_mode[direction] = trip.mode

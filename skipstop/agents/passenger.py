@@ -11,6 +11,8 @@ import mesa
 
 from skipstop.agents.logbook import Call
 from skipstop.agents.platform import Platform
+from skipstop.scenario.line import DOWN, UP
+from skipstop.schedules.connections import Connections
 from skipstop.schedules.pattern import berth_of
 
 if TYPE_CHECKING:
@@ -52,14 +54,17 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         world = self.world
         self.leg_end = destination = self.destination
         platform = world.platforms[destination < station][station]
-        if platform.mode.routes.changes:
+        routes = platform.mode.routes
+        if routes.connections is not None:
+            platform = self._plan_connection(routes.connections, station, now_s)
+        elif routes.changes:
             platform = self._plan_change(platform)
         on_map = platform.mode.routes.map[station][self.leg_end]
         if len(on_map) == 1 and not world.walk_speed_ms:
             self.ready_s = now_s
             return platform.queues[on_map[0]]
         if world.chooses_at_random and on_map:
-            sub_platform = on_map[int(world.choice_rng.random() * len(on_map))]
+            sub_platform = on_map[len(on_map) > 1 and int(world.choice_rng.random() * len(on_map))]
             self.ready_s = now_s + self._walk_s(platform, None, sub_platform)
         else:
             sub_platform, self.ready_s = self.read_board(platform, None, now_s)
@@ -75,15 +80,22 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
             self.leg_end = platform.mode.routes.changes.get(pair, self.destination)
         return platforms[self.leg_end < station][station]
 
+    def _plan_connection(self, connections: Connections, station: int, now_s: float) -> Platform:
+        """Take the timetable's best way, counting on the trains that are late but yet to come."""
+        platforms, ways = self.world.platforms, []
+        for direction in (UP, DOWN):
+            from_s = platforms[direction][station].earliest_planned_s(now_s)
+            cost_s, leg_end = connections.best(station, direction, from_s, self.destination)
+            ways.append((cost_s + now_s - from_s, leg_end))
+        _, self.leg_end = min(ways)
+        return platforms[self.leg_end < station][station]
+
     def read_board(self, platform: Platform, at: str | None, now_s: float) -> tuple[str, float]:
         """The sub-platform of the first vehicle that can be caught, and when it is reached."""
         for trip, sub_platform in platform.due:
             if self.leg_end in trip.course.call_at:
                 walk_s = self._walk_s(platform, at, sub_platform)
-                if not walk_s:
-                    return sub_platform, now_s
-                leaves_s = trip.departures_s[trip.course.call_at[platform.station]] + trip.delay_s
-                if now_s + walk_s <= leaves_s:
+                if not walk_s or now_s + walk_s <= trip.leaves_s(platform.station, now_s):
                     return sub_platform, now_s + walk_s
         on_map = platform.mode.routes.map[platform.station][self.leg_end] or [""]
         sub_platform = at if at is not None and at in on_map else on_map[0]
@@ -109,6 +121,8 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
             logbook.first_call[self.number] = call.number
         else:
             logbook.transfers[self.number] += 1
+        if self.number >= logbook.counted:
+            call.boarded_uncounted += 1
         self.call = call
 
     def alight(self, station: int, now_s: float) -> None:
@@ -124,5 +138,5 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
             self.wait_at(station, now_s)
             return
         logbook.arrived_s[number] = now_s
-        logbook.delivered += 1
+        logbook.delivered += number < logbook.counted
         self.model.deregister_agent(self)

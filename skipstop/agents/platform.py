@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import defaultdict, deque
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from itertools import islice
 from operator import attrgetter
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from skipstop.agents.vehicle import Vehicle
 
 _PRIORITY = attrgetter("queued_s")
+_SOON = 3  # trains
 
 
 @dataclass(slots=True, eq=False)
@@ -49,7 +50,8 @@ class Crowd:
 class Platform:
     """`due` is the board: the trips to call here, with their sub-platform, in order of coming.
 
-    `bound` has the vehicles that stand here with open doors or have decided to call, in order.
+    `bound` has the vehicles that stand here with open doors or have decided to call, in order;
+    `nearing` has those that are yet to decide.
     """
 
     def __init__(self, station: int, mode: Mode) -> None:
@@ -58,6 +60,7 @@ class Platform:
         self.queues: dict[str, list[Passenger]] = defaultdict(list)
         self.crowds: dict[int, Crowd] = {}
         self.bound: list[Vehicle] = []
+        self.nearing: list[Vehicle] = []
         self.incidents: deque[Incident] = deque()
         self.latest: deque[tuple[float, float]] = deque(maxlen=7)  # departures: actual, planned
 
@@ -115,18 +118,40 @@ class Platform:
         for crowd in missed:
             first = crowd.people[0]
             crowd.sub_platform, crowd.ready_s = first.read_board(self, sub_platform, now_s)
+        by_timetable = self.mode.routes.connections is not None
+        if by_timetable and not all(map(self.is_served_soon, self.crowds)):
+            self.think_again(now_s)
 
     def strike(self, trip: Trip, sub_platform: str) -> None:
         """Take a trip off the board."""
         self.due.remove((trip, sub_platform))
+
+    def line_up(self, trip: Trip, sub_platform: str, ahead: Callable[[Trip], bool]) -> None:
+        """Show a trip that has joined the line behind the last of those that are `ahead` of it."""
+        places = [place for place, (other, _) in enumerate(self.due, 1) if ahead(other)]
+        self.due.insert(max(places, default=0), (trip, sub_platform))
+
+    def earliest_planned_s(self, now_s: float) -> float:
+        """The time from which the timetable's trips are still to come."""
+        if not self.due:
+            return now_s
+        trip = self.due[0][0]
+        return min(trip.departures_s[trip.course.call_at[self.station]], now_s)
+
+    def is_served_soon(self, station: int) -> bool:
+        return any(station in trip.course.call_at for trip, _ in islice(self.due, _SOON))
+
+    def think_again(self, now_s: float) -> None:
+        """Everybody chooses anew."""
+        for passenger in sorted(self.empty(), key=_PRIORITY):
+            passenger.choose_again(self.station, now_s)
 
     def follow(self, mode: Mode, now_s: float) -> None:
         """The next vehicles run in this mode. If its routes are new, everybody chooses again."""
         # Where people change, some may have come here by the routes of a mode that skips it.
         switched, self.mode = mode.routes is not self.mode.routes or mode.routes.changes, mode
         if switched:
-            for passenger in sorted(self.empty(), key=_PRIORITY):
-                passenger.choose_again(self.station, now_s)
+            self.think_again(now_s)
 
     def empty(self) -> list[Passenger]:
         """Take everybody off the platform."""

@@ -54,6 +54,6 @@ class LazyModel(mesa.Model):  # type: ignore[misc]
         self._unfiled.clear()
         super().remove_all_agents()
 
-    def _let_go(self) -> None:
+    def let_go(self) -> None:
         """Mesa 3.3 counts agents in a global table, which would keep this model alive for ever."""
         getattr(mesa.Agent, "_ids", {}).pop(self, None)

@@ -39,7 +39,9 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self.broken = False
         self.siding_s: float | None = None  # how long it is to stay in a siding, once sent there
         self._luck = self._extra_s = 0.0
-        self._timed_for = 0
+        self._timed_for, self._decided_s = 0, -math.inf
+        self._expected_s = 0.0  # when it would reach its next call if nothing hindered it
+        self._saved_s = 0.0  # the planned time of the request stops that it has passed
 
     @property
     def in_siding(self) -> bool:
@@ -49,6 +51,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         """Take on a trip, and join the running line when it is clear."""
         self.trip = trip
         self._aim_at(0)
+        self._expected_s, self._saved_s = trip.arrivals_s[0], 0.0
         trip.number = self.world.logbook.trips = self.world.logbook.trips + 1
         self._ask_to_enter()
 
@@ -58,13 +61,22 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         returning = self.in_siding
         if returning:
             self.world.in_sidings.remove(self)
+        if returning or self.station not in self.world.service.planner.terminals:
+            self._take_place_on_boards(now_s)
         self.dock(now_s)
         if not returning:
             self.world.depots[course.stations[0], course.direction].sent(now_s)
 
     def decide(self, now_s: float) -> None:
         """At the braking point: call if somebody alights, or waits and has no vehicle ahead."""
-        platform, serves = self.platform, self.trip.course.call_at
+        platform, serves, track = self.platform, self.trip.course.call_at, self.world.track
+        if self._decided_s == track.clock_s:
+            return  # the vehicle behind has just made it decide
+        platform.nearing.remove(self)
+        for other in [v for v in platform.nearing if track.is_ahead(v.row, self.row)]:
+            if other in platform.nearing:  # its choice comes first, or both would stop for one
+                other.decide(now_s)
+                other._decided_s = track.clock_s
         ahead = (other for other in platform.bound if other.sub_platform == self.sub_platform)
         room_ahead = sum(other._room_for(serves) for other in ahead)
         wanted = platform.wanting(self.sub_platform, serves, now_s) > room_ahead
@@ -80,6 +92,10 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         to_go_m = motion["stop_m"] - motion["position_m"]
         passing_s = now_s + to_go_m / max(motion["speed_ms"], math.sqrt(to_go_m), 1.0)
         self._leave_platform(now_s, float(passing_s), full=wanted and not platform.bound)
+        trip, running_s = self.trip, self.trip.course.passing_saves_s[self.index]
+        dwell_s = trip.departures_s[self.index] - trip.arrivals_s[self.index]
+        self._saved_s += dwell_s + running_s * self.world.service.planner.buffer
+        self._expected_s -= running_s
         self._head_on(pace=1.0)
 
     def dock(self, now_s: float) -> None:
@@ -87,8 +103,12 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         world, platform = self.world, self.platform
         call = Call(len(world.logbook.calls), self.number, self.trip, self.index, now_s)
         world.logbook.calls.append(call)
+        call.lost_s, self.trip.awaited_s = (
+            now_s - self._expected_s,
+            self.trip.departures_s[self.index],
+        )
         call.tunnel_stops = world.track.tunnel_stops(self.row)
-        self.call, self._luck, self._extra_s = call, world.service.dwelling.luck(world.dwell_rng), 0
+        self.call, self._luck, self._extra_s = call, self.trip.luck[self.index], 0
         while platform.incidents and platform.incidents[0].at <= now_s:
             incident = platform.incidents.popleft()
             if incident.siding and not self.at_last_call:
@@ -110,6 +130,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         if self.broken:
             self.world.calendar.at(math.floor(now_s) + 1, self.close_doors)
         elif (ready_s := self._ready_s(call, now_s)) > now_s:
+            self.trip.delay_s = ready_s - self.trip.departures_s[self.index]
             self.world.calendar.at(ready_s, self.close_doors)
         else:
             self._depart(call, now_s)
@@ -128,7 +149,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         """Go on with the trip, after a breakdown or from a siding."""
         sided = self.in_siding and self.siding_s is not None
         self.siding_s, self.broken = None, False
-        if sided and not self.world.cleared:
+        if sided:
             self._ask_to_enter()
         elif self.world.on_track.get(self.row) is self:
             self.world.track.immobilise(self.row, broken=False)
@@ -140,17 +161,13 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     def _aim_at(self, index: int) -> None:
         course = self.trip.course
         self.index, self.at_last_call = index, index == len(course.stations) - 1
+        self.trip.awaited_s = self.trip.arrivals_s[index]
         self.station, self.sub_platform = course.stations[index], course.sub_platforms[index]
         self.platform = self.world.platforms[course.direction][self.station]
 
     def _ask_to_enter(self) -> None:
         world, course = self.world, self.trip.course
-        self.row = world.track.add(
-            course.direction,
-            self.wagons,
-            course.stops_m[self.index],
-            world.service.warm_up_ms(self.trip),
-        )
+        self.row = world.track.add(course.direction, self.wagons, course.stops_m[self.index])
         world.on_track[self.row] = self
         front_m = along(course.direction, world.service.scenario.line.position_m[self.station])
         # At a terminal nothing is behind; elsewhere, whatever is at the platform stays ahead.
@@ -158,6 +175,28 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         world.track.enter(
             self.row, -math.inf if at_terminal else front_m - world.service.platform_m
         )
+
+    def _take_place_on_boards(self, now_s: float) -> None:
+        """It has joined in mid-line, where it may have come before or after its turn."""
+        world, trip, course = self.world, self.trip, self.trip.course
+        rows = world.track.rows(course.direction).tolist()
+        in_front = {world.on_track[row].trip for row in rows[: rows.index(self.row)]}
+
+        def is_ahead(other: Trip) -> bool:
+            first = other.course.stations[0]
+            if other in in_front or other.number or first not in course.call_at:
+                return other in in_front
+            call = course.call_at[first]
+            reached_s = trip.arrivals_s[call] + now_s - trip.arrivals_s[self.index]
+            return call > self.index and other.arrivals_s[0] < reached_s
+
+        for index in range(self.index, len(course.stations) - 1):
+            platform = world.platforms[course.direction][course.stations[index]]
+            if trip.on_boards:
+                platform.strike(trip, course.sub_platforms[index])
+            platform.line_up(trip, course.sub_platforms[index], is_ahead)
+            world.look_ahead(platform, course.direction, now_s)
+        trip.on_boards = True
 
     def _room_for(self, serves: dict[int, int]) -> int:
         """Places that it will have at its next call for people who want these stations."""
@@ -188,7 +227,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
 
     def _ready_s(self, call: Call, now_s: float) -> float:
         """When the dwell is over, the timetable allows, and the vehicle ahead is far enough."""
-        service, platform = self.world.service, self.platform
+        service = self.world.service
         if call.boarded != self._timed_for and self.station not in service.planner.terminals:
             self._timed_for = call.boarded
             people = (
@@ -207,15 +246,22 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
             )
             call.needed_s = service.dwelling.seconds(exchange)
         ready_s = call.arrived_s + call.needed_s + self._extra_s
-        if self.at_last_call:
-            return ready_s
-        planned_s = self.trip.departures_s[self.index]
-        if service.keeps_time or self.index == 0:
-            ready_s = max(ready_s, planned_s)
-        if (holding := self.world.settings.service.holding) and platform.latest:
-            ahead_left_s, ahead_planned_s = platform.latest[-1]
-            ready_s = max(ready_s, ahead_left_s + holding * (planned_s - ahead_planned_s))
-        return ready_s
+        return max(ready_s, self._not_before_s(), self._held_until_s(call))
+
+    def _not_before_s(self) -> float:
+        """The planned departure where it binds, less what the passed request stops were given."""
+        if self.at_last_call or (self.index and not self.world.service.keeps_time):
+            return -math.inf
+        return self.trip.departures_s[self.index] - self._saved_s
+
+    def _held_until_s(self, call: Call) -> float:
+        """Vehicles may come out of turn, so their planned gap counts for one headway at most."""
+        trip, share = self.trip, self.world.settings.service.holding
+        if not share or self.at_last_call or not self.platform.latest:
+            return -math.inf
+        ahead_left_s, ahead_planned_s = self.platform.latest[-1]
+        gap_s = min(trip.departures_s[self.index] - ahead_planned_s, trip.mode.gap_s(trip.course))
+        return min(ahead_left_s, call.arrived_s + call.needed_s) + share * gap_s
 
     def _without_room(self, now_s: float) -> int:
         if self.load < self.capacity:
@@ -227,6 +273,8 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         # A vehicle sent away in mid-call still carries those who had boarded to its next one.
         siding_s = None if self.load or self.at_last_call else self.siding_s
         call.departed_s, call.load, self.call = now_s, self.load, None
+        call.lost_s += now_s - max(call.arrived_s + call.needed_s, self._not_before_s())
+        self._expected_s = now_s
         self.platform.bound.remove(self)
         if self.at_last_call:
             self.siding_s = None
@@ -238,21 +286,25 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         if siding_s is not None:
             self._go_to_siding(now_s, siding_s)
         else:
-            score = world.running_rng.standard_normal() if course.spread_s[self.index] else 0.0
-            self._head_on(course.pace(self.index, score))
+            self._head_on(course.pace(self.index, self.trip.scores[self.index]))
 
     def _leave_platform(self, now_s: float, leaves_s: float, full: bool) -> None:
         platform = self.platform
         platform.latest.append((leaves_s, self.trip.departures_s[self.index]))
-        if self.trip.on_boards:
-            platform.strike(self.trip, self.sub_platform)
+        platform.strike(self.trip, self.sub_platform)
         if full:
             platform.leave_behind(self.sub_platform, self.trip.course.call_at, now_s)
         self.world.look_ahead(platform, self.trip.course.direction, now_s)
 
     def _head_on(self, pace: float) -> None:
+        self._expected_s += self.trip.course.driven_s[self.index] / pace
         self._aim_at(self.index + 1)
-        course, asks = self.trip.course, not self.at_last_call
+        service, course, asks = self.world.service, self.trip.course, not self.at_last_call
+        if self.at_last_call and service.is_wide_terminal(self.station):
+            front_m = along(course.direction, service.scenario.line.position_m[self.station])
+            self.world.track.give_own_track(self.row, front_m - service.platform_m)
+        if course.on_request and asks:
+            self.platform.nearing.append(self)
         self.world.track.send(
             self.row,
             course.stops_m[self.index],
@@ -266,13 +318,14 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         world, trip, course = self.world, self.trip, self.trip.course
         self.leave_line()
         world.in_sidings.append(self)
-        if trip.on_boards:
-            trip.on_boards = False
-            for index in range(self.index + 1, len(course.stations) - 1):
-                platform = world.platforms[course.direction][course.stations[index]]
-                platform.strike(trip, course.sub_platforms[index])
-                world.look_ahead(platform, course.direction, now_s)
-            world.depots[course.stations[-1], 1 - course.direction].forget(trip, now_s)
+        trip.on_boards = False
+        for index in range(self.index + 1, len(course.stations) - 1):
+            platform = world.platforms[course.direction][course.stations[index]]
+            platform.strike(trip, course.sub_platforms[index])
+            world.look_ahead(platform, course.direction, now_s)
+            if course.sub_platforms[index]:  # those who waited for it may do better elsewhere
+                platform.think_again(now_s)
+        world.depots[course.stations[-1], 1 - course.direction].forget(trip, now_s)
         if seconds < math.inf:
             world.calendar.at(now_s + seconds, self.release)
 

@@ -55,7 +55,9 @@ class World:
         self.service, self.track, self.logbook = service, track, logbook
         self.settings = settings = service.scenario.settings
         self.calendar = Calendar()
-        self.dwell_rng, self.running_rng = map(np.random.default_rng, streams[:2])
+        self.dwell_rngs, self.running_rngs = (
+            np.random.default_rng(stream).spawn(len(DIRECTIONS)) for stream in streams[:2]
+        )
         self.choice_rng = random.Random(int(streams[2].generate_state(1)[0]))  # quicker, one by one
         line, mode = service.scenario.line, service.timetable.modes[0]
         self.platforms = [[Platform(s, mode) for s in range(len(line))] for _ in (UP, DOWN)]
@@ -64,18 +66,19 @@ class World:
         self.in_sidings: list[Vehicle] = []
         self.latest_mode = [mode, mode]
         self.fleet = settings.service.fleet
+        self.trips_owed = 0  # planned to begin before the end, and not yet begun
         self.wagons_made = self.vehicles_made = 0
         self.chooses_at_random = settings.demand.platform_choice == "random"
         self.walk_speed_ms = settings.demand.walk_speed_ms
-        for incident in sorted(settings.incident, key=lambda incident: incident.at):
+        for incident in sorted(service.incidents, key=lambda incident: incident.at):
             station = line.find(incident.station, "incident")
             self.platforms[DIRECTIONS.index(incident.direction)][station].incidents.append(incident)
 
     @property
     def cleared(self) -> bool:
-        """Whether the last passenger has arrived, so that no further trip is needed."""
-        logbook = self.logbook
-        return logbook.delivered == logbook.passengers and self.track.clock_s >= self.settings.end
+        """Whether the run's passengers have arrived and its trips begun, so no more are needed."""
+        done = self.logbook.delivered == self.logbook.counted and not self.trips_owed
+        return done and self.track.clock_s >= self.settings.end
 
     def look_ahead(self, platform: Platform, direction: int, now_s: float) -> None:
         """Have the platform follow the mode of its next vehicle."""
@@ -84,11 +87,13 @@ class World:
             platform.follow(mode, now_s)
 
     def note_the_stranded(self) -> None:
-        """Complete the records of those who never arrived."""
+        """Complete the records of those who never arrived, and send the uncounted home."""
         waiting = (platform.empty() for way in self.platforms for platform in way)
         riding = (riders for v in self.on_track.values() for riders in v.riders.values())
         for passenger in chain(*waiting, *riding):
             self.logbook.left_behind[passenger.number] = passenger.left_behind
+            if passenger.number >= self.logbook.counted:
+                passenger.remove()
 
     def counted_s(self, from_s: float, to_s: float) -> float:
         """How much of this time lies between the run's start and end."""

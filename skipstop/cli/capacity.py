@@ -1,5 +1,7 @@
 """`capacity`."""
 
+from typing import Any
+
 from skipstop.cli import options
 from skipstop.cli.options import (
     Changes,
@@ -17,7 +19,7 @@ def capacity(
     seed: Seed = 1,
     as_json: Json = False,
 ) -> None:
-    """Measure the most that the tube carries, and name its bottleneck."""
+    """Measure the most that the tube and a whole run carry, and name what limits each."""
     scenario = options.load(source, changes, schemes)
 
     from skipstop.cli import terminal
@@ -36,19 +38,27 @@ def capacity(
     if as_json:
         print(to_json(rows))
         return
+
+    def flow(row: dict[str, Any], key: str) -> tuple[str, str, str]:
+        return row["scheme"], f"{row[key]:,.0f}", percent(100 * (row[key] / rows[0][key] - 1))
+
     terminal.say(scenario.name, "bold")
-    terminal.say(f"The steady flow out of a standing queue, one way; {signalling(scenario)}.")
+    terminal.say(f"One way; {signalling(scenario)}.")
+    terminal.say("\nThe tube: the steady flow out of a standing queue.")
     terminal.show_table(
         ("Scheme", "Wagons/h", "Change", "Passengers/h", "Bottleneck"),
         (
-            (
-                row["scheme"],
-                f"{row['wagons_per_hour']:,.0f}",
-                percent(100 * (row["wagons_per_hour"] / rows[0]["wagons_per_hour"] - 1)),
-                f"{row['passengers_per_hour']:,.0f}",
-                row["bottleneck"],
-            )
+            (*flow(row, "wagons_per_hour"), f"{row['passengers_per_hour']:,.0f}", row["bottleneck"])
             for row in rows
         ),
         left=(0, 4),
+    )
+    terminal.say("A whole run: the most that it keeps up, terminals and turnbacks included.")
+    terminal.show_table(
+        ("Scheme", "Wagons/h", "Change", "Service", "Above that, vehicles queue at"),
+        (
+            (*flow(row, "sustained_wagons_per_hour"), row["service"], row["sustained_limit"])
+            for row in rows
+        ),
+        left=(0, 3, 4),
     )

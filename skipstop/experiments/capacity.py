@@ -8,6 +8,7 @@ import pandas as pd
 from skipstop.errors import warn
 from skipstop.experiments.checks import services
 from skipstop.experiments.saturation import Saturation
+from skipstop.experiments.sustained import sustained_flow
 from skipstop.model import check_seed
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import DIRECTIONS
@@ -35,7 +36,7 @@ class Capacity(NamedTuple):
 def capacity(
     scenario: Scenario, schemes: Sequence[str | Scheme] | None = None, seed: int = 1
 ) -> pd.DataFrame:
-    """For each scheme, the steady flow out of a standing queue, in the tighter direction."""
+    """For each scheme, the steady flow out of a standing queue, and what a whole run keeps up."""
     checked = services(scenario, schemes)
     warn([*scenario.warnings, *(warning for service in checked for warning in service.warnings)])
     return pd.DataFrame([capacity_row(service, check_seed(seed)) for service in checked])
@@ -43,11 +44,15 @@ def capacity(
 
 def capacity_row(service: Service, seed: int) -> dict[str, Any]:
     found = tube_capacity(service, seed)
+    sustained = sustained_flow(service, found.wagons_per_hour, seed)
     return {
         "scheme": service.name,
         "wagons_per_hour": found.wagons_per_hour,
         "passengers_per_hour": found.wagons_per_hour * service.scenario.settings.wagon.capacity,
         "bottleneck": found.bottleneck,
+        "sustained_wagons_per_hour": sustained.wagons_per_hour,
+        "sustained_limit": sustained.limit,
+        "service": str(sustained.frequency),
     }
 
 

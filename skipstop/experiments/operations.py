@@ -5,6 +5,7 @@ import pandas as pd
 
 from skipstop.results import Result
 from skipstop.scenario.clock import HOUR_S, format_clock
+from skipstop.tallies import hourly_rate
 
 LONGEST_PROPOSED_DWELL_S = 70  # the Shanghai paper, section 5.7
 _COVERED_SHARE = 0.9
@@ -26,6 +27,9 @@ def operating_tables(result: Result) -> dict[str, pd.DataFrame]:
         arrival_delay_s=stops["arrived_s"] - stops["planned_arrival_s"],
         departure_delay_s=stops["departed_s"] - stops["planned_departure_s"],
     )
+    # Delay goes by the plan, so that a blockage cannot hide calls by pushing them past the end.
+    planned = calls[calls["planned_arrival_s"].between(settings.start, settings.end, "left")]
+    trains_per_hour = _trains_per_hour(calls, settings.start, settings.end)
     calls = calls[calls["departed_s"] >= settings.start]
     counted = calls[calls["arrived_s"] < settings.end]
     times = [
@@ -40,10 +44,10 @@ def operating_tables(result: Result) -> dict[str, pd.DataFrame]:
         "timetable": calls.sort_values("trip", kind="stable")[
             ["trip", "vehicle", "direction", "station", *times]
         ],
-        "delay_by_station": _delays(calls, _PLACE),
-        "delay_by_train": _delays(calls, ["vehicle"]),
+        "delay_by_station": _delays(planned, _PLACE),
+        "delay_by_train": _delays(planned, ["vehicle"]),
         "left_behind": _left_behind(result),
-        "trains_per_hour": _trains_per_hour(counted),
+        "trains_per_hour": trains_per_hour,
         "distance_by_train": calls.groupby("vehicle", as_index=False).agg(
             trips=("trip", "nunique"), km=("km", "sum")
         ),
@@ -82,12 +86,17 @@ def _left_behind(result: Result) -> pd.DataFrame:
     )
 
 
-def _trains_per_hour(calls: pd.DataFrame) -> pd.DataFrame:
-    hourly = calls.assign(hour=(calls["departed_s"] // HOUR_S).astype(int))
-    hourly = hourly[hourly["hour"] <= calls["arrived_s"].max() // HOUR_S]
-    return hourly.groupby([*_PLACE, "hour"], observed=True, as_index=False).agg(
-        trains=("trip", "size")
-    )
+def _trains_per_hour(calls: pd.DataFrame, start_s: int, end_s: int) -> pd.DataFrame:
+    """The count and the rate in each hour of the clock, or in the part of it that the run has."""
+    rows = []
+    for place, here in calls.groupby(_PLACE, observed=True):
+        times_s = np.sort(here["departed_s"].dropna())
+        for hour in range(start_s // HOUR_S, -(-end_s // HOUR_S)):
+            span = max(hour * HOUR_S, start_s), min((hour + 1) * HOUR_S, end_s)
+            if trains := int(np.ptp(np.searchsorted(times_s, span))):
+                rate = hourly_rate(times_s.tolist(), [1] * len(times_s), span)
+                rows.append((*place, hour, trains, rate))
+    return pd.DataFrame(rows, columns=[*_PLACE, "hour", "trains", "trains_per_hour"])
 
 
 def _proposed_dwell(calls: pd.DataFrame, result: Result) -> pd.DataFrame:

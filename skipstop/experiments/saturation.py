@@ -81,7 +81,7 @@ class Saturation:
             for time_s, row, kind in track.advance(dwelling[0][0] if dwelling else FAR_M):
                 if kind == DOCKED:
                     course = courses[row]
-                    luck = service.dwelling.luck(rng) if varied else MEDIAN_LUCK
+                    luck = service.dwelling.luck(rng, 1)[0] if varied else MEDIAN_LUCK
                     dwell_s = self._dwell_s(course, course.stations[heading[row]], luck)
                     heapq.heappush(dwelling, (time_s + dwell_s, row))
                 else:

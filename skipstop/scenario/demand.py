@@ -45,7 +45,7 @@ class Demand:
     """Rows of `count` trips, each spread over `span_s` from `start_s`.
 
     With `shares`, a matrix by origin and destination, the stations are drawn too. `around` has the
-    rows before and after the run, whose people are not counted.
+    rows that reach before and after the run, where their people are not counted.
     """
 
     start_s: np.ndarray
@@ -72,22 +72,18 @@ class Demand:
         start_s, span_s, count = self._by_time
         return float(count @ share_within(start_s, span_s, from_s, to_s))
 
-    def within(self, *windows: tuple[float, float]) -> "Demand":
-        """The parts of the rows that lie in these times."""
-        parts = []
-        for from_s, to_s in windows:
-            count = self.count * share_within(self.start_s, self.span_s, from_s, to_s)
-            rows = np.flatnonzero(count > 0)
-            first_s = np.maximum(self.start_s[rows], from_s)
-            last_s = np.minimum(self.start_s[rows] + self.span_s[rows], to_s)
-            stations = self.origin[rows], self.destination[rows]
-            parts.append((first_s, last_s - first_s, count[rows], *stations))
-        start_s, span_s, count, origin, destination = map(np.concatenate, zip(*parts, strict=True))
-        return Demand(start_s, span_s, count, origin, destination, self.shares)
+    def within(self, from_s: float, to_s: float) -> "Demand":
+        """The parts of the rows that lie in this time."""
+        count = self.count * share_within(self.start_s, self.span_s, from_s, to_s)
+        rows = np.flatnonzero(count > 0)
+        first_s = np.maximum(self.start_s[rows], from_s)
+        last_s = np.minimum(self.start_s[rows] + self.span_s[rows], to_s)
+        stations = self.origin[rows], self.destination[rows]
+        return Demand(first_s, last_s - first_s, count[rows], *stations, self.shares)
 
     def with_steady_edges(self, start_s: int, end_s: int) -> "Demand":
         """This demand, going on before and after the run at the rate of that edge."""
-        busy = self.within((start_s, end_s))
+        busy = self.within(start_s, end_s)
         first, last = busy.start_s <= start_s, busy.start_s + busy.span_s >= end_s
         rows = np.concatenate([np.flatnonzero(first), np.flatnonzero(last)])
         around = Demand(
@@ -116,6 +112,20 @@ class Demand:
         """When the quarter of an hour with the most entries begins."""
         return max(range(start_s, end_s, 900), key=lambda at: round(self.between(at, at + 900), 6))
 
+    def busiest_hour(self, start_s: int, end_s: int) -> tuple[int, "Demand"]:
+        """When the hour with the most entries begins, and its mean demand going on steadily.
+
+        A shorter run is taken whole.
+        """
+        starts_s = range(start_s, max(end_s - HOUR_S, start_s) + 1, 900)
+        from_s = max(starts_s, key=lambda at: round(self.between(at, at + HOUR_S), 6))
+        rows, span_s = self.within(from_s, from_s + HOUR_S), min(end_s - start_s, HOUR_S)
+        every = np.ones(len(rows.count))
+        hour = replace(
+            rows, start_s=every * from_s, span_s=every * HOUR_S, count=rows.count * HOUR_S / span_s
+        )
+        return from_s, hour.with_steady_edges(from_s, from_s + HOUR_S)
+
     def draw(self, rng: np.random.Generator) -> People:
         """Whole counts are kept exactly; fractions are rounded at random, keeping their total."""
         whole = np.floor(self.count + 1e-9)
@@ -135,23 +145,26 @@ class Demand:
             origin[order].astype(np.int16), destination[order].astype(np.int16), entered_s[order]
         )
 
-    def draw_around(self, seed: np.random.SeedSequence, from_s: float, to_s: float) -> People:
-        """The uncounted people who enter in this time.
+    def draw_around(self, seed: np.random.SeedSequence, edge_s: int, reach_s: float) -> People:
+        """The uncounted people from an edge of the run until `reach_s`, which may be earlier.
 
-        Each block of time has its own stream, so a scheme that needs a longer warm-up gets the
-        same people and some more.
+        Each block of time from the edge has its own stream, so a scheme that needs a longer
+        warm-up gets the same people and some more.
         """
-        blocks = range(math.floor(from_s / _BLOCK_S), math.ceil(to_s / _BLOCK_S))
-        drawn = [NOBODY]
-        if self.around is not None and blocks:
-            near = self.around.within((blocks.start * _BLOCK_S, blocks.stop * _BLOCK_S))
-            cure = "Lower the demand, or set demand.warm_up = false."
-            limits.at_most(near.total, 4 * limits.PASSENGERS, "demand: warm-up passengers", cure)
-            for block in blocks:
-                rng = np.random.default_rng([*seed.generate_state(2), block % 2**32])
-                drawn.append(near.within((block * _BLOCK_S, (block + 1) * _BLOCK_S)).draw(rng))
-        people = People.joined(drawn)
-        return people.only((people.entered_s >= from_s) & (people.entered_s < to_s))
+        blocks = math.ceil(abs(reach_s - edge_s) / _BLOCK_S)
+        if self.around is None or not blocks:
+            return NOBODY
+        borders_s = edge_s + np.arange(blocks + 1) * math.copysign(_BLOCK_S, reach_s - edge_s)
+        near = self.around.within(borders_s.min(), borders_s.max())
+        cure = "Lower the demand, or set demand.warm_up = false."
+        limits.at_most(near.total, 2 * limits.PASSENGERS, "demand: warm-up passengers", cure)
+        drawn = People.joined(
+            [
+                near.within(*sorted(block_s)).draw(np.random.default_rng(stream))
+                for block_s, stream in zip(pairwise(borders_s), seed.spawn(blocks), strict=True)
+            ]
+        )
+        return drawn.only(abs(drawn.entered_s - edge_s) <= abs(reach_s - edge_s))
 
 
 def share_within(start_s: np.ndarray, span_s: np.ndarray, from_s: float, to_s: float) -> np.ndarray:

@@ -1,6 +1,5 @@
 """Fitting a demand file's trips to the line and to the hours of the run."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 from difflib import get_close_matches
@@ -67,14 +66,13 @@ def file_demand(
     if trips.start_s is None:
         return counted.with_steady_edges(settings.start, settings.end)
     rows = ~off & ~same & ~other_days & (count < trips.count)
-    others = Demand(
+    around = Demand(
         start_s[rows],
         span_s[rows],
         trips.count[rows] * demand.scale,
         origin[rows],
         destination[rows],
     )
-    around = others.within((-math.inf, settings.start), (settings.end, math.inf))
     return replace(counted, around=around)
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import count, pairwise
 
 from skipstop.errors import InputError
 from skipstop.scenario import Scenario
@@ -19,13 +19,16 @@ from skipstop.track.layout import along
 # Unless the scenario says otherwise, a platform takes a consist or HTOM's four wagons.
 _LEAST_BERTHS = 4
 
+Ends = tuple[int, int]  # the first and the last station of a trip
+
 
 @dataclass(frozen=True, eq=False)
 class Course:
     """Each sequence has an item for each call, but the last three have one for each run between.
 
-    `stations` index the line. `run_s` is the mean time of a lone vehicle, `spread_s` its standard
-    deviation, and `driven_s` the time that physics alone gives.
+    `stations` index the line. `passing_saves_s` is the running time that a request stop costs.
+    `run_s` is the mean time of a lone vehicle, `spread_s` its standard deviation, and `driven_s`
+    the time that physics alone gives.
     """
 
     direction: int
@@ -36,9 +39,14 @@ class Course:
     stations: Sequence[int]
     stops_m: Sequence[float]
     sub_platforms: Sequence[str]
+    passing_saves_s: Sequence[float] = ()
     run_s: Sequence[float] = ()
     spread_s: Sequence[float] = ()
     driven_s: Sequence[float] = ()
+
+    @property
+    def ends(self) -> Ends:
+        return self.stations[0], self.stations[-1]
 
     @cached_property
     def call_at(self) -> dict[int, int]:
@@ -74,11 +82,20 @@ class Surveyor:
             self._scenario.settings.service.consist_wagons,
         )
 
-    def courses(self, scheme: Scheme, stations: Sequence[int]) -> list[Course]:
-        """The scheme's courses over these stations, which are in the order of travel."""
+    def courses(
+        self, scheme: Scheme, stations: Sequence[int], part: range | None = None
+    ) -> list[Course]:
+        """The scheme's courses over these stations, which are in the order of travel.
+
+        With `part`, each pattern is cut down to those of them, so that short trips fit in with
+        long ones.
+        """
         patterns = scheme.patterns(self.way(stations))
         if not patterns:
             raise InputError(f"scheme '{scheme.name}' has no pattern. Give it at least one.")
+        if part is not None:
+            patterns = [_cut(scheme.name, pattern, len(stations) - 1, part) for pattern in patterns]
+            stations = stations[part.start : part.stop]
         return [self.course(scheme.name, pattern, stations) for pattern in patterns]
 
     def course(self, name: str, pattern: Pattern, stations: Sequence[int]) -> Course:
@@ -114,6 +131,8 @@ class Surveyor:
     def _timed(self, name: str, course: Course) -> Course:
         settings = self._scenario.settings
         driven_s = list(self._drive_alone(course))
+        if course.on_request:
+            course = replace(course, passing_saves_s=self._passing_saves_s(course, driven_s))
         if settings.running.model == "physics":
             return replace(course, run_s=driven_s, spread_s=[0] * len(driven_s), driven_s=driven_s)
         if course.on_request or any(abs(b - a) > 1 for a, b in pairwise(course.stations)):
@@ -128,6 +147,16 @@ class Surveyor:
             spread_s=[bauer_spread_s(length) * settings.running.random for length in lengths_m],
             driven_s=driven_s,
         )
+
+    def _passing_saves_s(self, course: Course, driven_s: list[float]) -> list[float]:
+        """Drive past every other call, and then past the rest."""
+        saves_s = [0.0] * len(course.stations)
+        for first in (0, 1):
+            stations, stops_m = course.stations[first::2], course.stops_m[first::2]
+            hops_s = self._drive_alone(replace(course, stations=stations, stops_m=stops_m))
+            for call, hop_s in zip(count(first + 1, 2), hops_s, strict=False):
+                saves_s[call] = driven_s[call - 1] + driven_s[call] - hop_s
+        return saves_s
 
     @cached_property
     def _track(self) -> Track:
@@ -150,6 +179,17 @@ class Surveyor:
                 )
             yield events[0][0] - left_s
         track.remove(row)
+
+
+def _cut(name: str, pattern: Pattern, last: int, part: range) -> Pattern:
+    """At an end that the pattern would pass, the vehicle keeps the berth of its call before."""
+    berth_at = _berths_by_call(name, pattern, last)
+    ends = {
+        end: berth_at[max(call for call in berth_at if call <= end)] for end in (part[0], part[-1])
+    }
+    kept = {call: berth for call, berth in berth_at.items() if call in part} | ends
+    berths = None if pattern.berths is None else list(kept.values())
+    return replace(pattern, calls=[call - part[0] for call in kept], berths=berths)
 
 
 def _berths_by_call(name: str, pattern: Pattern, last: int) -> dict[int, int]:

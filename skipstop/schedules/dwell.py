@@ -140,8 +140,8 @@ class Dwelling:
             for station in named or range(len(self._line)):
                 self._schedule[station].append(entry)
 
-    def luck(self, rng: np.random.Generator) -> float:
-        return rng.random() if self._settings.random else MEDIAN_LUCK
+    def luck(self, rng: np.random.Generator, calls: int) -> list[float]:
+        return rng.random(calls).tolist() if self._settings.random else [MEDIAN_LUCK] * calls
 
     def scheduled_s(self, station: int, direction: int, time_s: float) -> float:
         """The last entry of `dwell.scheduled` that fits, or else `dwell.seconds`."""

@@ -1,14 +1,17 @@
 """What runs in each part of the day: a scheme over the itineraries, at the period's flow."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
+from itertools import pairwise
+from typing import TypeVar
 
 from skipstop.errors import InputError, listed, suggest
 from skipstop.scenario import Scenario
 from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.line import DOWN, UP
 from skipstop.scenario.settings import ServicePeriod
+from skipstop.schedules.connections import Connections
 from skipstop.schedules.course import Course, Surveyor
 from skipstop.schedules.pattern import Pattern, Scheme
 from skipstop.schedules.routes import Routes
@@ -22,6 +25,7 @@ from skipstop.schedules.timetable import (
 )
 
 Span = tuple[int, int]
+T = TypeVar("T")
 
 
 class ModeBuilder:
@@ -35,17 +39,23 @@ class ModeBuilder:
         self._laid: dict[tuple[str, tuple[Span, ...]], Mode] = {}
 
     def modes(self, phases: list[Phase]) -> list[Mode]:
-        """A mode from the start, and another wherever the scheme or the period changes."""
-        start_s, periods = self._scenario.settings.start, self._settings.period
+        """A mode from the start, and another wherever the scheme or the period changes in the run.
+
+        The first also serves the warm-up, and the last goes on until the line is cleared.
+        """
+        settings, periods = self._scenario.settings, self._settings.period
+        for each in periods:
+            self._spans(each)  # a wrong name is wrong at any time of day
         times_s = [phase.from_s for phase in phases] + [period.from_s for period in periods]
-        changes = {time_s for time_s in times_s if start_s < time_s < math.inf}
+        changes = sorted({time_s for time_s in times_s if settings.start < time_s < settings.end})
         modes = []
-        for time_s in [start_s, *sorted(changes)]:
-            phase = [each for each in phases if each.from_s <= time_s][-1]
-            period = next((each for each in reversed(periods) if each.from_s <= time_s), None)
+        for from_s, to_s in pairwise([settings.start, *changes, settings.end]):
+            phase = [each for each in phases if each.from_s <= from_s][-1]
+            period = next((each for each in reversed(periods) if each.from_s <= from_s), None)
             flow = phase.wagons_per_hour or self._flow(period)
-            mode = self._lay(phase.scheme, self._spans(period), flow)
-            modes.append(replace(mode, from_s=time_s, wagons_per_hour=flow))
+            mode = self._lay(phase.scheme, shortest_round(self._spans(period)), flow)
+            self._check_reach(mode, from_s, to_s)
+            modes.append(replace(mode, from_s=from_s, wagons_per_hour=flow))
         return modes
 
     def _flow(self, period: ServicePeriod | None) -> float:
@@ -75,65 +85,94 @@ class ModeBuilder:
             cycles = [self._interleave(scheme, spans, way) for way in (UP, DOWN)]
             courses, through = zip(*cycles, strict=True)
             wait_s = sum(course.wagons for course in courses[UP]) * HOUR_S / flow / 2
-            routes = self._routes(scheme.name, courses, wait_s)
+            routes = self.routes(scheme.name, courses, wait_s)
             self._laid[scheme.name, spans] = Mode(0, scheme.name, flow, courses, through, routes)
         return self._laid[scheme.name, spans]
 
     def _interleave(
         self, scheme: Scheme, spans: tuple[Span, ...], direction: int
     ) -> tuple[list[Course], list[Course]]:
+        """The patterns follow each other in their order, whichever itinerary takes the slot.
+
+        The itineraries take turns too. Where that alone would tie one to some of the patterns, as
+        long trips to A and short ones to B, their turns slip by one after each round.
+        """
         order = self._scenario.line.order(direction)
-        whole = (0, len(order) - 1)
-        cycles = {
-            (low, high): self._surveyor.courses(scheme, [s for s in order if low <= s <= high])
-            for low, high in dict.fromkeys((whole, *spans))
-        }
-        turns = [
-            (turn, span) for turn in range(math.lcm(*map(len, cycles.values()))) for span in spans
-        ]
+        through = self._surveyor.courses(scheme, order)
+        cycles = {(0, len(order) - 1): through}
+        for span in set(spans) - cycles.keys():
+            first, last = sorted(order.index(end) for end in span)
+            cycles[span] = self._surveyor.courses(scheme, order, range(first, last + 1))
+        patterns, itineraries = len(through), len(spans)
+        slots, one_round = range(patterns * itineraries), math.lcm(patterns, itineraries)
+        turns = (spans[(slot + slot // one_round) % itineraries] for slot in slots)
         return (
-            [cycles[span][turn % len(cycles[span])] for turn, span in turns],
-            [cycles[whole][turn % len(cycles[whole])] for turn, _ in turns],
+            [cycles[span][slot % patterns] for slot, span in enumerate(turns)],
+            [through[slot % patterns] for slot in slots],
         )
 
-    def _routes(self, name: str, courses: Sequence[Sequence[Course]], wait_s: float) -> Routes:
+    def routes(self, name: str, courses: Sequence[Sequence[Course]], wait_s: float) -> Routes:
         line, first = self._scenario.line, courses[UP][0] if courses[UP] else courses[DOWN][0]
         dwell_s = self._planner.dwell_s(first, min(1, len(line) - 2), self._planner.start_s)
         routes = Routes(len(line), [*courses[UP], *courses[DOWN]], wait_s, dwell_s)
-        trips = self._scenario.demand.matrix(len(line))
-
-        def pairs(found: Sequence[Span]) -> str:
-            return listed((f"{line.names[a]} to {line.names[b]}" for a, b in found), 3)
-
-        if stranded := [pair for pair in routes.unreachable if trips[pair]]:
-            raise InputError(
-                f"scheme '{name}' has no way from {pairs(stranded)}. Add calls or itineraries, so "
-                "that every station is served."
-            )
         if routes.changes:
+            trips = self._scenario.demand.matrix(len(line))
             share = sum(trips[pair] for pair in routes.changes) / (trips.sum() or 1)
             self._warnings.append(
                 f"{name} has no direct vehicle for {len(routes.changes):,} pairs of stations "
-                f"({pairs(list(routes.changes))}), so {share:.0%} of the passengers change."
+                f"({self._pairs(list(routes.changes))}), so {share:.0%} of the passengers change."
             )
         return routes
 
+    def _check_reach(self, mode: Mode, from_s: float, to_s: float) -> None:
+        if mode.routes.unreachable:
+            trips = self._scenario.demand.within(from_s, to_s).matrix(len(self._scenario.line))
+            if stranded := [pair for pair in mode.routes.unreachable if trips[pair]]:
+                raise InputError(
+                    f"scheme '{mode.name}' has no way from {self._pairs(stranded)}. Add calls or "
+                    "itineraries, so that every station is served."
+                )
+
+    def _pairs(self, found: Sequence[Span]) -> str:
+        names = self._scenario.line.names
+        return listed((f"{names[a]} to {names[b]}" for a, b in found), 3)
+
     def published(self, scheme: Published) -> PublishedTimetable:
-        wagons, surveyor = self._settings.consist_wagons, self._surveyor
+        """The file's trips from the warm-up on. Those of the run itself describe the mode."""
+        settings, surveyor = self._scenario.settings, self._surveyor
+        wagons = self._settings.consist_wagons
         laid = {
             stations: surveyor.course(scheme.name, Pattern(range(len(stations)), wagons), stations)
             for stations in dict.fromkeys(trip.stations for trip in scheme.trips)
         }
-        courses = [
-            [course for course in laid.values() if course.direction == way] for way in (UP, DOWN)
-        ]
         through = [
             surveyor.courses(AllStop(), self._scenario.line.order(way)) for way in (UP, DOWN)
         ]
-        departures_s = [trip.departures_s[0] for trip in scheme.trips]
+        in_run = [
+            trip
+            for trip in scheme.trips
+            if trip.departures_s[0] < settings.end and trip.departures_s[-1] >= settings.start
+        ] or scheme.trips
+        departures_s = [trip.departures_s[0] for trip in in_run]
         gap_s = 2 * max(max(departures_s) - min(departures_s), HOUR_S) / len(departures_s)
-        routes = self._routes(scheme.name, courses, gap_s / 2)
-        mode = Mode(-math.inf, scheme.name, wagons * HOUR_S / gap_s, courses, through, routes)
-        return PublishedTimetable(
+        running = _by_direction(dict.fromkeys(laid[trip.stations] for trip in in_run))
+        routes = self.routes(scheme.name, _by_direction(laid.values()), gap_s / 2)
+        mode = Mode(-math.inf, scheme.name, wagons * HOUR_S / gap_s, running, through, routes)
+        self._check_reach(mode, settings.start, settings.end)
+        timetable = PublishedTimetable(
             [mode], self._planner, [(laid[t.stations], t) for t in scheme.trips]
         )
+        if routes.changes or any(len(way) > 1 for way in _by_direction(laid.values())):
+            trips = [*timetable.trips(UP), *timetable.trips(DOWN)]
+            routes.connections = Connections(len(self._scenario.line), trips)
+        return timetable
+
+
+def _by_direction(courses: Collection[Course]) -> list[list[Course]]:
+    return [[course for course in courses if course.direction == way] for way in (UP, DOWN)]
+
+
+def shortest_round(turns: tuple[T, ...]) -> tuple[T, ...]:
+    """Long, short, long, short is just long, short."""
+    rounds = (turns[:size] for size in range(1, len(turns) + 1))
+    return next(part for part in rounds if part * (len(turns) // len(part)) == turns)

@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import networkx as nx
 
+from skipstop.schedules.connections import Connections
 from skipstop.schedules.course import Course
 
 
@@ -14,6 +15,7 @@ class Routes:
 
     `map[origin][destination]` has the sub-platforms at which direct vehicles dock.
     `changes` has, for each pair of stations without a direct vehicle, where to ride to first.
+    A timetable file's trips vary through the day, so it has `connections`, which replace that.
     """
 
     def __init__(
@@ -28,6 +30,7 @@ class Routes:
                 self.graph.add_edge((course, there), there, seconds=0)
         self.map = [self._map_at(station, stations) for station in range(stations)]
         self.changes: dict[tuple[int, int], int] = {}
+        self.connections: Connections | None = None
         self.unreachable: list[tuple[int, int]] = []
         for origin, row in enumerate(self.map):
             if indirect := [to for to, names in enumerate(row) if not names and to != origin]:

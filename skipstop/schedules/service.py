@@ -1,21 +1,18 @@
 """A scheme applied to a scenario: checked, laid on the line and given its timetable."""
 
+import copy
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from statistics import fmean
-
-import numpy as np
 
 from skipstop.errors import InputError
 from skipstop.scenario import Scenario, limits
 from skipstop.scenario.clock import HOUR_S
-from skipstop.scenario.line import DOWN, UP
 from skipstop.schedules.course import Course, Surveyor
 from skipstop.schedules.dwell import Dwell, Dwelling
 from skipstop.schedules.modes import ModeBuilder
 from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.rostering import Rostering
 from skipstop.schedules.running import check_bauer
 from skipstop.schedules.schemes import find_scheme, scheme_name
 from skipstop.schedules.schemes.published import Published
@@ -27,12 +24,9 @@ from skipstop.schedules.timetable import (
     Planner,
     PublishedTimetable,
     Timetable,
-    Trip,
 )
-from skipstop.track.layout import KMH, check_gradients
-
-# Calls that would lengthen a trip by less than this share leave the warm-up at top speed.
-_NEGLIGIBLE = 0.02
+from skipstop.schedules.warm_up import incidents_in_reach
+from skipstop.track.layout import check_gradients
 
 
 class Service:
@@ -60,6 +54,7 @@ class Service:
         self.platform_m = scenario.settings.line.platform_m or max(
             course.platform_m for course in self.courses
         )
+        self.incidents = incidents_in_reach(scenario, self.timetable, self.warnings)
         self.published = isinstance(self.timetable, PublishedTimetable)
         timetabled = self.published or settings.buffer_pct > 0
         early = settings.early_departure
@@ -69,7 +64,7 @@ class Service:
     def courses(self) -> list[Course]:
         return [c for mode in self.timetable.modes for way in mode.courses for c in way]
 
-    @property
+    @cached_property
     def mid_line_m(self) -> float:
         """Where flow is counted: the middle of the line, or of the stretch that all trips share."""
         positions = self.scenario.line.position_m
@@ -77,31 +72,6 @@ class Service:
         low, high = positions[max(s[0] for s in spans)], positions[min(s[1] for s in spans)]
         middle = (positions[0] + positions[-1]) / 2
         return middle if low < middle < high or low >= high else (low + high) / 2
-
-    def warm_up_ms(self, trip: Trip) -> float:
-        """How fast a request-stop wagon runs before the start, when nobody asks for a call.
-
-        At top speed the line would start with too few wagons on it, and carry less than its flow.
-        So they run at the mean speed that the expected calls would leave them.
-        """
-        course, settings = trip.course, self.scenario.settings
-        if not course.on_request or trip.departures_s[0] >= settings.start:
-            return math.inf
-        wagons = trip.mode.wagons_per_hour * settings.hours
-        users = self._users[course.direction][list(course.stations[1:-1])]
-        calling = float(np.mean(1 - np.exp(-users / wagons))) if len(users) else 0.0
-        length_m = course.stops_m[-1] - course.stops_m[0]
-        top_ms = settings.wagon.max_speed_kmh * KMH
-        lost_s = (trip.arrivals_s[-1] - trip.departures_s[0] - length_m / top_ms) * calling
-        if lost_s < _NEGLIGIBLE * length_m / top_ms:
-            return math.inf
-        return length_m / (length_m / top_ms + lost_s * len(users) / (len(users) + 1))
-
-    @cached_property
-    def _users(self) -> list[np.ndarray]:
-        """Trips that begin or end at each station, by direction."""
-        trips = self.scenario.demand.matrix(len(self.scenario.line))
-        return [way.sum(0) + way.sum(1) for way in (np.triu(trips), np.tril(trips))]
 
     def turnback(self, station: int) -> tuple[float, int | None]:
         """How long turning round takes at the station, and its tracks if they are limited."""
@@ -111,26 +81,33 @@ class Service:
                 return usual_s if given.turnaround_s is None else given.turnaround_s, given.tracks
         return usual_s, None
 
-    def fleet_timetable(self, mode: Mode, trips_s: Sequence[float]) -> EvenTimetable:
-        """The even service that the fleet can keep up, if trips each way take `trips_s`."""
-        wagons = mode.courses[UP][0].wagons
-        fleet = (self._settings.fleet or 0) // wagons * wagons
-        if not fleet:
-            raise InputError(
-                f"service.fleet: is less than one vehicle of {wagons} wagons. Raise it."
-            )
-        up_s, down_s = (
-            trips_s[way]
-            + self.planner.buffer
-            * fmean(self.turnback(c.stations[-1])[0] for c in mode.courses[way])
-            for way in (UP, DOWN)
+    def undisturbed(self) -> "Service":
+        """The same, without incidents and entry limits."""
+        calm = copy.copy(self)
+        calm.scenario, calm.incidents = copy.copy(self.scenario), []
+        calm.scenario.settings = self.scenario.settings.model_copy(update={"entry_limit": []})
+        return calm
+
+    def busiest_hour(self, mode: Mode, wagons_per_hour: float) -> "Service":
+        """This mode alone at this flow, undisturbed, for an hour of the greatest demand."""
+        trial, given = self.undisturbed(), self.scenario.settings
+        scenario = trial.scenario
+        start_s, scenario.demand = scenario.demand.busiest_hour(given.start, given.end)
+        unlimited = given.service.model_copy(update={"fleet": None})
+        scenario.settings = scenario.settings.model_copy(
+            update={"start": start_s, "end": start_s + HOUR_S, "service": unlimited}
         )
-        mode = replace(mode, wagons_per_hour=fleet * HOUR_S / (up_s + down_s))
-        # Down departures meet the arrivals, or an odd vehicle would always stand idle.
-        headway_s = mode.gap_s(mode.courses[UP][0])
-        offset_s = self._settings.down_offset_s
-        meeting_s = up_s - round(up_s / headway_s) * headway_s
-        return EvenTimetable([mode], self.planner, meeting_s if offset_s is None else offset_s)
+        trial.planner = Planner(scenario, self.dwelling)
+        courses = mode.through if self.published else mode.courses
+        even = replace(mode, wagons_per_hour=wagons_per_hour, courses=courses)
+        if self.published:
+            even = replace(even, routes=self._builder.routes(self.name, courses, 0))
+        trial.timetable = EvenTimetable([even], trial.planner, given.service.down_offset_s or 0)
+        return trial
+
+    def is_wide_terminal(self, station: int) -> bool:
+        """Whether every arrival finds a track of its own there."""
+        return station in self.planner.terminals and self.turnback(station)[1] is None
 
     def _timetable(self, scheme: str | Scheme) -> Timetable:
         found = (
@@ -146,10 +123,23 @@ class Service:
         )
         if fleet is None:
             return EvenTimetable(modes, self.planner, self._settings.down_offset_s or 0)
-        if spare := fleet % modes[0].courses[UP][0].wagons:
-            self.warnings.append(f"{self.name} cannot use {spare} of the fleet's {fleet} wagons.")
-        trips_s = [fmean(map(self.planner.trip_s, way)) for way in modes[0].courses]
-        return self.fleet_timetable(modes[0], trips_s)
+        if fleet < (wagons := max(course.wagons for way in modes[0].courses for course in way)):
+            raise InputError(
+                f"service.fleet: is less than one vehicle of {wagons} wagons. Raise it."
+            )
+        rostering = self.rostering(modes[0])
+        if fleet < (least := rostering.smallest_fleet()):
+            self.warnings.append(
+                f"{self.name} needs {least:.0f} wagons for any even service with these itineraries "
+                f"and this offset. With {fleet}, its departures wait for vehicles."
+            )
+        return rostering.tightest({})
+
+    def rostering(self, mode: Mode) -> Rostering:
+        """What finds the even service that `service.fleet` can run."""
+        ends = {course.stations[-1] for way in mode.courses for course in way}
+        turnarounds_s = {station: self.turnback(station)[0] for station in ends}
+        return Rostering(mode, self.planner, self._settings, turnarounds_s)
 
     def _check_size(self) -> None:
         cure = "Lower the flow, or shorten the line or the run."

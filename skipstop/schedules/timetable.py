@@ -1,6 +1,7 @@
 """Trips, and the times at which they are planned."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,6 +23,8 @@ from skipstop.schedules.schemes.published import PublishedTrip
 # Warm-up lasts this many of the longest planned trip, as trips may run slower than planned.
 WARM_UP_TRIPS = 1.5
 _PUBLISHED_NOTICE_S = HOUR_S
+# A vehicle that misses a departure by less than the kernel's accuracy has not missed it.
+READY_TOLERANCE_S = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +56,12 @@ class Mode:
 
 @dataclass(slots=True, eq=False)
 class Trip:
-    """One run between turnbacks. The boards show it from `announced_s`."""
+    """One run between turnbacks. The boards show it from `announced_s`.
+
+    `delay_s` is how late it left its latest call, or will leave the one that it is making.
+    `awaited_s` is the planned time of its next arrival or departure. Chance gives each call's
+    dwell its `luck`, and each running time its normal score.
+    """
 
     course: Course
     mode: Mode
@@ -62,7 +70,17 @@ class Trip:
     departures_s: list[float]
     number: int = 0
     delay_s: float = 0.0
+    awaited_s: float = math.inf
     on_boards: bool = True
+    luck: Sequence[float] = ()
+    scores: Sequence[float] = ()
+
+    def leaves_s(self, station: int, now_s: float) -> float:
+        """When it is expected to leave a station. Nobody knows, if it is overdue to begin."""
+        if not self.number and now_s >= self.arrivals_s[0]:
+            return math.inf
+        planned_s = self.departures_s[self.course.call_at[station]]
+        return planned_s + max(self.delay_s, now_s - self.awaited_s)
 
 
 class Timetable(Protocol):
@@ -71,6 +89,9 @@ class Timetable(Protocol):
 
     @property
     def frequency(self) -> Frequency: ...
+
+    @property
+    def planner(self) -> "Planner": ...
 
     def trips(self, direction: int) -> Iterator[Trip]:
         """The trips in the order in which they are announced, from the warm-up on."""
@@ -81,7 +102,7 @@ class Planner:
     """Plans a trip as its lone running times and its usual dwell, with the buffer on both."""
 
     def __init__(self, scenario: Scenario, dwelling: Dwelling) -> None:
-        self.start_s = scenario.settings.start
+        self.start_s, self.end_s = scenario.settings.start, scenario.settings.end
         self.buffer = 1 + scenario.settings.service.buffer_pct / 100
         self._dwelling, self.terminals = dwelling, (0, len(scenario.line) - 1)
         self._position_m = scenario.line.position_m
@@ -106,6 +127,15 @@ class Planner:
         """How long a trip at the start of the run is on the running line."""
         arrivals, departures = self.times(course, self.start_s)
         return departures[-1] - arrivals[0]
+
+    def longest_trip_s(self, mode: Mode) -> float:
+        """Over the whole line, by the slowest of the mode's patterns."""
+        return max(self.trip_s(course) for way in mode.through for course in dict.fromkeys(way))
+
+    def warm_up_s(self, mode: Mode) -> float:
+        """Long enough for every pattern to have come through the whole line behind the others."""
+        trip_s = self.longest_trip_s(mode)
+        return max(WARM_UP_TRIPS * trip_s, trip_s + 2 * max(map(mode.cycle_s, (UP, DOWN))))
 
     def passing_s(self, through: Course, slot_s: float, station: int) -> float:
         """When a trip that leaves the terminal at `slot_s` leaves or passes `station`."""
@@ -136,21 +166,20 @@ class EvenTimetable:
         )
 
     def trips(self, direction: int) -> Iterator[Trip]:
-        notice_s = 2 * max(mode.cycle_s(direction) for mode in self.modes)
-        for slot_s, mode, turn in self._slots(direction):
+        offset_s = self.down_offset_s if direction == DOWN else 0.0
+        for slot_s, mode, turn in self._slots(direction, offset_s):
             course, through = mode.courses[direction][turn], mode.through[direction][turn]
-            departure_s = self.planner.passing_s(through, slot_s, course.stations[0])
-            yield Trip(course, mode, slot_s - notice_s, *self.planner.times(course, departure_s))
+            departure_s = self.planner.passing_s(through, slot_s + offset_s, course.stations[0])
+            # A whole second, so that announcing a trip cuts no step of the kernel.
+            announced_s = math.floor(slot_s + offset_s - 2 * mode.cycle_s(direction))
+            yield Trip(course, mode, announced_s, *self.planner.times(course, departure_s))
 
-    def _slots(self, direction: int) -> Iterator[tuple[float, Mode, int]]:
-        first = self.modes[0]
-        anchor_s = self.planner.start_s + (self.down_offset_s if direction == DOWN else 0)
-        longest_s = max(self.planner.trip_s(c) for way in (UP, DOWN) for c in first.through[way])
+    def _slots(self, direction: int, offset_s: float) -> Iterator[tuple[float, Mode, int]]:
+        """The slots before their offset is added, from one early enough for the warm-up."""
+        first, anchor_s = self.modes[0], float(self.planner.start_s)
+        earliest_s = anchor_s - self.planner.warm_up_s(first) - offset_s
         courses, turn, wagons = first.courses[direction], 0, 0
-        while (
-            anchor_s + wagons * HOUR_S / first.wagons_per_hour
-            > self.planner.start_s - WARM_UP_TRIPS * longest_s
-        ):
+        while anchor_s + wagons * HOUR_S / first.wagons_per_hour > earliest_s:
             turn -= 1
             wagons -= courses[turn % len(courses)].wagons
         ends_s = [mode.from_s for mode in self.modes[1:]]
@@ -171,7 +200,7 @@ class EvenTimetable:
 
 @dataclass(frozen=True)
 class PublishedTimetable:
-    """The user's own trips. Those that end before the run starts are left out."""
+    """The user's own trips. Those that end before the warm-up are left out."""
 
     modes: Sequence[Mode]
     planner: Planner
@@ -179,16 +208,26 @@ class PublishedTimetable:
 
     @property
     def frequency(self) -> Frequency:
-        return EvenTimetable(self.modes, self.planner, 0).frequency
+        """At the station that sees most trains in the run; with too few, the mean headway."""
+        times_s = defaultdict(list)
+        for course, given in self.published:
+            for station, time_s in zip(course.stations[:-1], given.departures_s, strict=False):
+                if self.planner.start_s <= time_s <= self.planner.end_s:
+                    times_s[station, course.direction].append(time_s)
+        busiest = max([[], *times_s.values()], key=len)
+        gaps_s = np.diff(sorted(busiest)).tolist()
+        mode, course = self.modes[0], self.published[0][0]
+        return Frequency.of((course.wagons, gap_s) for gap_s in gaps_s or [mode.gap_s(course)])
 
     def trips(self, direction: int) -> Iterator[Trip]:
         mode, planner = self.modes[0], self.planner
-        trips = []
+        trip_s, trips = planner.longest_trip_s(mode), []
+        ended_s = planner.start_s - (planner.warm_up_s(mode) - trip_s)
         for course, given in self.published:
-            if course.direction == direction and given.departures_s[-1] >= planner.start_s:
+            if course.direction == direction and given.departures_s[-1] >= ended_s:
                 through = mode.through[direction][0]
                 lead_s = planner.passing_s(through, 0, course.stations[0])
-                announced_s = given.departures_s[0] - lead_s - _PUBLISHED_NOTICE_S
+                announced_s = math.floor(given.departures_s[0] - lead_s - _PUBLISHED_NOTICE_S)
                 arrivals = self._arrivals(course, given)
                 trips.append(Trip(course, mode, announced_s, arrivals, list(given.departures_s)))
         return iter(sorted(trips, key=lambda trip: trip.announced_s))

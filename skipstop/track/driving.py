@@ -25,8 +25,6 @@ def drive(
     reached = _seek(segments, front, min(position + speed * step_s, vehicle.stop_m))
     ahead = segments[reached]
     limit = ahead.limit_ms
-    if rules.clock_s < rules.count_from_s:
-        limit = min(limit, vehicle.warm_up_ms)
     for index in range(tail, reached):  # a limit holds until the tail has cleared it
         limit = min(limit, segments[index].limit_ms)
 

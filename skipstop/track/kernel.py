@@ -25,7 +25,7 @@ from skipstop.track.records import (
     Record,
     compiled,
 )
-from skipstop.track.signalling import authority, count_up_to, stopping_point
+from skipstop.track.signalling import authority, count_up_to, on_own_track, stopping_point
 
 # Steps shorter than this move nothing that matters, and would only amplify rounding.
 _INSTANT_S = 1e-6
@@ -52,7 +52,8 @@ def _advance(
             happened = _let_enter(fleet, order, counts, signals, rules, events)
         if happened or rules.clock_s >= until_s:
             return happened
-        grid_s = (math.floor(rules.clock_s * rules.steps_per_s + 1e-7) + 1) / rules.steps_per_s
+        tick = math.floor(rules.clock_s * rules.steps_per_s + 1e-7)
+        grid_s = (tick + (tick / rules.steps_per_s <= rules.clock_s)) / rules.steps_per_s
         end_s = min(grid_s, until_s) if counts[0] + counts[1] else until_s
         step_s = end_s - rules.clock_s
         for way in range(2 if step_s > _INSTANT_S else 0):
@@ -84,7 +85,7 @@ def _step(
         if vehicle.docked:
             continue
         authority_m, bumper_m, leader_stands = FAR_M, FAR_M, False
-        if place:
+        if place and not on_own_track(fleet[rows[place - 1]]):
             leader = fleet[rows[place - 1]]
             authority_m, bumper_m = authority(leader, vehicle, signals, rules)
             leader_stands = leader.speed_ms == 0

@@ -40,7 +40,7 @@ def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
 VEHICLE = _record(
     "position_m speed_ms length_m wagons mass_kg inertia_kg"
     " pace"  # time runs this much faster for the vehicle: speeds times pace, rates times its square
-    " warm_up_ms"  # its top speed until the run starts
+    " own_track_m"  # once its tail is past this, it is on a track of its own in a terminal
     " stop_m stop_braking"  # the next call, and SEGMENT's `braking` there
     " dock_from_m"  # it may dock anywhere from here to stop_m; on entry, the platform's rear
     " gave_way_m"  # the entry at which it last stood to let a vehicle in

@@ -29,6 +29,12 @@ def authority(
 
 
 @compiled
+def on_own_track(vehicle: Record) -> bool:
+    """Whether it has cleared the points of a terminal, and so hinders nobody."""
+    return bool(vehicle.position_m - vehicle.length_m >= vehicle.own_track_m - ROUNDING_M)
+
+
+@compiled
 def stopping_point(vehicle: Record, rules: Record) -> float:
     """Where the vehicle would stand if it were told to brake now."""
     speed = vehicle.speed_ms

@@ -75,11 +75,12 @@ class Track:
             float(until_s),
         )
         self.clock_s = self._clock.item()
-        return sorted(self._events[:count].tolist()) if count else []
+        events: list[tuple[float, int, int]] = self._events[:count].tolist() if count else []
+        if count > 1:  # at one moment, rounding apart, a vehicle comes before the one behind it
+            events.sort(key=lambda event: round(event[0], 3))
+        return events
 
-    def add(
-        self, direction: int, wagons: int, position_m: float, warm_up_ms: float = math.inf
-    ) -> int:
+    def add(self, direction: int, wagons: int, position_m: float) -> int:
         """A new vehicle, at rest and not yet on the running line."""
         if not self._free:
             self._grow()
@@ -89,7 +90,7 @@ class Track:
         vehicle["direction"], vehicle["wagons"] = direction, wagons
         vehicle["position_m"], vehicle["length_m"] = position_m, wagons * self._wagon.length_m
         vehicle["pace"] = vehicle["docked"] = 1
-        vehicle["warm_up_ms"] = warm_up_ms
+        vehicle["own_track_m"] = FAR_M
         vehicle["halt_m"] = vehicle["yield_m"] = vehicle["gave_way_m"] = FAR_M
         return row
 
@@ -125,6 +126,14 @@ class Track:
         field["inertia_kg"][row] = tare_kg * wagon.rotary_allowance + people_kg
         field["pace"][row], field["undecided"][row], field["docked"][row] = pace, undecided, False
 
+    def give_own_track(self, row: int, points_m: float) -> None:
+        """The vehicle ends its trip on a track that branches off at `points_m`."""
+        self._fields["own_track_m"][row] = points_m
+
+    def is_ahead(self, row: int, other: int) -> bool:
+        positions_m = self._fields["position_m"]
+        return bool(positions_m[row] > positions_m[other])
+
     def tunnel_stops(self, row: int) -> int:
         """How often the vehicle has stood away from a platform since this was last asked."""
         counts = self._fields["tunnel_stops"]
@@ -154,6 +163,14 @@ class Track:
     def rows(self, direction: int) -> np.ndarray:
         """The vehicles on one running line, from the foremost."""
         return self._order[direction, : self._counts[direction]]
+
+    def rows_in_line(self, direction: int) -> np.ndarray:
+        """The same, without those on a terminal's own track that another has drawn level with."""
+        rows = self.rows(direction)
+        ahead, behind = self.fleet[rows[:-1]], self.fleet["position_m"][rows[1:]]
+        tails_m = ahead["position_m"] - ahead["length_m"]
+        aside = tails_m >= ahead["own_track_m"] - records.ROUNDING_M
+        return np.delete(rows, np.flatnonzero(aside & (tails_m - behind < self.rules["margin_m"])))
 
     def red_signals(self, direction: int) -> list[int]:
         """The indexes of the signals that protect an occupied block or overlap."""

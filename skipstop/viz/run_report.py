@@ -27,9 +27,8 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
     delay_s = METRICS["mean_delay_s"].amount(summary["mean_delay_s"])
     proposed = tables["proposed_dwell"]
     longer = proposed[proposed["proposed_dwell_s"] > proposed["planned_dwell_s"] + 1]
-    trains = (
-        tables["trains_per_hour"].groupby(["station", "direction"], as_index=False)["trains"].max()
-    )
+    places = tables["trains_per_hour"].groupby(["station", "direction"], as_index=False)
+    rates = _by_station(places["trains_per_hour"].max(), names, "trains_per_hour", "Trains an hour")
     by_train = tables["distance_by_train"].merge(tables["delay_by_train"], on="vehicle")
     overload = find_overload(result.scheme, [result.shortfalls])
     caution = f"{overload}, so its figures are {NOT_COMPARABLE}. " if overload else ""
@@ -67,7 +66,8 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
         _left_behind(tables["left_behind"], names),
         Section(
             "Trains an hour",
-            charts=[Chart(_by_station(trains, names, "trains", "Calls in the busiest hour"))],
+            ["The rate of calls in each station's busiest hour, or part of an hour."],
+            charts=[Chart(rates)],
         ),
         Section(
             "Proposed dwell",

@@ -93,7 +93,7 @@ def test_every_scheme_carries_the_same_people_and_seeds_differ():
 
 
 def test_passengers_are_mesa_agents_only_while_they_travel():
-    model = skipstop.MetroModel(scenario(SMALL), "htom", rng=1)
+    model = skipstop.MetroModel(scenario(SMALL, {"demand.warm_up": False}), "htom", rng=1)
     for _ in range(300):
         model.step()
     kinds = {kind.__name__: agents for kind, agents in model.agents_by_type.items()}

@@ -90,6 +90,8 @@ def test_a_runs_report_states_its_service_and_its_rate():
     made = run_report(result, operating_tables(result), None)
     rows = dict(texts(section(made, "Summary").table))
     assert (rows["Service"], rows["Copes"]) == ("6-wagon trains every 3 min", "yes")
+    up, down = section(made, "Trains an hour").charts[0].figure.data
+    assert [*up.y, *down.y] == pytest.approx([20] * 12, rel=0.02)  # from a quarter of an hour
 
 
 def test_a_runs_report_puts_delay_and_crowds_where_they_were():

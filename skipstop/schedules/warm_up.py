@@ -1,0 +1,64 @@
+"""The time around a run: who travels in it uncounted, and which incidents reach into it."""
+
+import math
+
+import numpy as np
+
+from skipstop.scenario import Scenario
+from skipstop.scenario.clock import format_clock
+from skipstop.scenario.demand import NOBODY, People
+from skipstop.scenario.line import DIRECTIONS, DOWN, UP
+from skipstop.scenario.settings import Incident
+from skipstop.schedules.timetable import Timetable
+
+
+def opening_times(scenario: Scenario, timetable: Timetable) -> np.ndarray:
+    """By direction and station: when the first trip is planned to leave it, or else the start."""
+    opens_s = np.full((2, len(scenario.line)), math.inf)
+    for way in (UP, DOWN):
+        for trip in timetable.trips(way):
+            if trip.announced_s > scenario.settings.start or np.isfinite(opens_s[way]).all():
+                break
+            stations, times_s = zip(
+                *sorted(zip(trip.course.stations, trip.departures_s, strict=True)), strict=True
+            )
+            passing_s = np.interp(range(len(scenario.line)), stations, times_s, math.inf, math.inf)
+            opens_s[way] = np.minimum(opens_s[way], passing_s)
+    return np.asarray(np.minimum(opens_s, scenario.settings.start))
+
+
+def uncounted_people(
+    scenario: Scenario, timetable: Timetable, seed: np.random.SeedSequence
+) -> People:
+    """Those who enter before the start, and for a wait and a trip's time after the end.
+
+    A platform fills only behind the first vehicle, or that one would meet an hour's crowd.
+    """
+    if not scenario.settings.demand.warm_up:
+        return NOBODY
+    opens_s, last = opening_times(scenario, timetable), timetable.modes[-1]
+    after_s = timetable.planner.longest_trip_s(last) + last.cycle_s(UP)
+    start_s, end_s, (early, late) = scenario.settings.start, scenario.settings.end, seed.spawn(2)
+    before = scenario.demand.draw_around(early, start_s, opens_s.min())
+    people = People.joined([before, scenario.demand.draw_around(late, end_s, end_s + after_s)])
+    direction = np.where(people.destination < people.origin, DOWN, UP)
+    return people.only(people.entered_s >= opens_s[direction, people.origin])
+
+
+def incidents_in_reach(
+    scenario: Scenario, timetable: Timetable, warnings: list[str]
+) -> list[Incident]:
+    """Of one that begins before the warm-up, only what is left of it by then."""
+    settings, kept = scenario.settings, []
+    opens_s = opening_times(scenario, timetable) if settings.incident else np.empty(0)
+    for number, incident in enumerate(settings.incident, 1):
+        station = scenario.line.find(incident.station, "incident")
+        missed_s = max(opens_s[DIRECTIONS.index(incident.direction), station] - incident.at, 0)
+        said = f"incident[{number}] at {format_clock(incident.at)}"
+        if missed_s and missed_s >= incident.seconds:
+            warnings.append(f"{said} is over before the run and its warm-up, and is left out.")
+            continue
+        if incident.at >= settings.end:
+            warnings.append(f"{said} is after the end, and meets only those still travelling.")
+        kept.append(incident.model_copy(update={"seconds": incident.seconds - missed_s}))
+    return kept

@@ -1,0 +1,111 @@
+"""Random scenarios that mix every feature, as changes to the reference line and a scheme's name."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from hypothesis import strategies as st
+from support import scenario, write
+
+from skipstop.scenario.clock import format_clock, parse_clock
+
+UNSTEADY = ("period", "rush", "scheduled", "incident", "siding", "gates", "cold")
+SCHEMES = ("all-stop", "ltom", "htom", "ab", "hub", "express", "day", "file")
+_FOLDER = tempfile.TemporaryDirectory()
+
+
+@st.composite
+def scenarios(draw, without=(), flows=(40, 60, 90), demands=(300, 1500)):
+    def pick(*values):
+        return draw(st.sampled_from(values))
+
+    last = draw(st.integers(4, 7))
+    names = [f"S{i}" for i in range(1, last + 1)]
+    system = pick("moving-block", "virtual-coupling", "fixed-block")
+    flow = pick(*flows) / (2 if system == "fixed-block" else 1)
+    changes = {
+        "start": "07:00",
+        "end": "07:30",
+        "line.stations": last,
+        "line.spacing_m": pick(500, 900),
+        "wagon.capacity": pick(40, 250),
+        "wagon.passenger_kg": 70,
+        "signalling": {"system": system, "margin_m": pick(0, 5), "reaction_s": pick(0, 1)},
+        "dwell.model": pick("fixed", "crowding", *["tram"] * ("chance" not in without)),
+        "dwell.max_retries": 2,
+        "demand.passengers_per_hour": pick(*demands),
+        "service.wagons_per_hour": flow,
+        "schemes": {
+            "hub": {"kind": "cycle", "hops": [1, 2], "hubs": ["S3"]},
+            "express": {"kind": "explicit", "patterns": ["all", ["S1", "S3", names[-1]]]},
+            "day": {"kind": "switch", "busy": "htom", "peaks": [["07:08", "07:19"]]},
+        },
+    }
+    incident = {"at": pick("07:04", "07:16", "07:27"), "station": pick(*names), "seconds": 400}
+    short = {"from": "S2", "to": pick(*names[2:])}
+    options = {
+        "itinerary": {"service.itinerary": [{"from": "S1", "to": names[-1]}, short]},
+        "turnback": {"service.turnback": [{"station": pick("S1", "S2"), "tracks": pick(2, 6)}]},
+        "headway": {"service.headway_s": round(4 * 3600 / flow)},
+        "period": {"service.period": [{"from": "07:12", "wagons_per_hour": flow * pick(0.5, 1.5)}]},
+        "fleet": {"service.fleet": pick(12, 20, 31)},
+        "offset": {"service.down_offset_s": pick(45, 400)},
+        "buffer": {"service.buffer_pct": pick(2, 10)},
+        "holding": {"service.holding": pick(0.5, 0.8)},
+        "walking": {"demand.walk_speed_ms": 1.2},
+        "random": {"demand.platform_choice": "random"},
+        "rush": {"demand.period": [{"from": "07:17", "passengers_per_hour": 2500}]},
+        "scheduled": {"dwell.scheduled": [{"from": "07:10", "to": "07:21", "seconds": 35}]},
+        "incident": {"incident": [incident | {"direction": pick("up", "down")}]},
+        "siding": {"incident": [incident | {"siding": True}]},
+        "gates": {
+            "entry_limit": [
+                {"station": "S2", "passengers_per_hour": 60, "from": "07:05", "to": "07:18"}
+            ]
+        },
+        "cold": {"demand.warm_up": False},
+    }
+    chosen = [name for name in options if name not in without and pick(False, False, True)]
+    if changes["dwell.model"] == "tram" and "scheduled" in chosen:
+        chosen.remove("scheduled")
+    for name in chosen:
+        changes |= options[name]
+    steady = "fleet" in chosen or "period" in without
+    scheme = pick(*(SCHEMES[:-2] if steady else SCHEMES))
+    if scheme == "file":
+        changes["timetable"] = list(_calls(names, gap_min=pick(4, 7)))
+    return changes, scheme
+
+
+def _calls(names, gap_min):
+    """Every third train calls everywhere, and the others pass one station each."""
+    for trip, first_min in enumerate(range(6 * 60 + 20, 9 * 60, gap_min)):
+        for way, order in enumerate((names, names[::-1])):
+            for place, name in enumerate(order):
+                if name != (None, "S2", "S3")[trip % 3]:
+                    yield [f"T{trip}-{way}", name, format_clock(60 * (first_min + 2 * place))]
+
+
+def load(changes, *more):
+    """The scenario, with its timetable's rows made into a file."""
+    written = {key: value for key, value in changes.items() if key != "timetable"}
+    if "timetable" in changes:
+        rows = ["trip,station,departure", *map(",".join, changes["timetable"])]
+        file = write(Path(_FOLDER.name) / "timetable.csv", "\n".join(rows))
+        written["schemes.file"] = {"kind": "timetable", "file": str(file)}
+    return scenario(written, *more)
+
+
+def shifted(value, by_s, as_clocks_show):
+    """The changes with every time moved; past 24:00, or else starting again from 00:00."""
+    if isinstance(value, dict):
+        return {
+            key: shifted(item, by_s, as_clocks_show and key not in ("start", "end"))
+            for key, item in value.items()
+        }
+    if isinstance(value, list):
+        return [shifted(item, by_s, as_clocks_show) for item in value]
+    if isinstance(value, str) and re.fullmatch(r"\d\d:\d\d", value):
+        time_s = parse_clock(value) + by_s
+        return format_clock(time_s % 86_400 if as_clocks_show else time_s)
+    return value
