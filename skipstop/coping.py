@@ -43,7 +43,7 @@ class _Growth(NamedTuple):
 
 
 def short_of_flow(service: Service, trips: Mapping[Trip, Sequence[Call]]) -> list[Shortfall]:
-    """The worst queue of vehicles in each direction, among the trips that touch the run."""
+    """The worst queue of vehicles in each direction, the tighter one first."""
     settings = service.scenario.settings
     by_ends: dict[Ends, list[Sequence[Call]]] = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: trip.departures_s[0]):
@@ -56,7 +56,7 @@ def short_of_flow(service: Service, trips: Mapping[Trip, Sequence[Call]]) -> lis
         way = alike[0][0].trip.course.direction
         if found and (way not in worst or found.amount < worst[way].amount):
             worst[way] = found
-    return [worst[way] for way in sorted(worst)]
+    return sorted(worst.values(), key=lambda queue: round(queue.amount))
 
 
 def _queue_of_vehicles(service: Service, trips: list[Sequence[Call]]) -> Shortfall | None:

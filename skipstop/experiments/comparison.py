@@ -1,10 +1,11 @@
 """Schemes side by side, on the same passengers."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -25,6 +26,7 @@ from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
 from skipstop.schedules.service import Service
+from skipstop.shortfalls import Kind, Shortfall
 
 MOST_REPLICATIONS = 1000
 # A spread estimated from fewer replications than this is too often small by luck to stop on.
@@ -119,12 +121,14 @@ class Comparison:
     @property
     def warnings(self) -> list[str]:
         """Each kind of shortfall is told once, from the first replication that had it."""
-        every = [s for outcomes in self.outcomes.values() for o in outcomes for s in o.shortfalls]
-        counts = Counter((each.scheme, each.kind) for each in every)
-        firsts = {(each.scheme, each.kind): each for each in reversed(every)}
+        found: dict[tuple[str, Kind], list[Shortfall]] = defaultdict(list)
+        for outcome in chain.from_iterable(self.outcomes.values()):
+            worst = {(each.scheme, each.kind): each for each in reversed(outcome.shortfalls)}
+            for kind, shortfall in reversed(worst.items()):
+                found[kind].append(shortfall)
         return self.notes + [
-            f"{firsts[kind]} (In {count} of {self.replications} replications.)"
-            for kind, count in counts.items()
+            f"{each[0]} (In {len(each)} of {self.replications} replications.)"
+            for each in found.values()
         ]
 
 

@@ -46,3 +46,9 @@ def test_a_scheme_that_cannot_carry_the_demand_gets_no_mean():
     table = skipstop.compare(crush, replications=2, jobs=1)
     assert table[table.metric == "mean_journey_s"]["mean"].isna().all()
     assert "cannot carry the demand" in table.attrs["warnings"][0]
+
+
+def test_a_jam_in_both_directions_counts_once_in_each_replication():
+    jammed = scenario(SMALL, {"signalling.system": "fixed-block"})
+    (warning,) = skipstop.compare(jammed, ["all-stop", "ltom"], 2, jobs=1).attrs["warnings"]
+    assert warning.startswith("ltom cannot carry") and warning.endswith("(In 2 of 2 replications.)")
