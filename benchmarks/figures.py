@@ -9,10 +9,10 @@ from pathlib import Path
 
 from playwright.sync_api import sync_playwright
 
-from skipstop.experiments.sweep import Sweep
-from skipstop.experiments.winners import measure_rows
-from skipstop.viz.document import Chart, Document, Section
-from skipstop.viz.sweep_charts import curves
+from skipstop.experiments.sweep.sweep import Sweep
+from skipstop.experiments.sweep.winners import measure_rows
+from skipstop.viz.charts.sweep import curves
+from skipstop.viz.reports.document import Chart, Document, Section
 
 PANELS = {
     "margin": "Tube capacity against the safety margin",

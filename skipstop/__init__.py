@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from skipstop.errors import InputError
     from skipstop.experiments.capacity import capacity
-    from skipstop.experiments.comparison import compare
+    from skipstop.experiments.compare.comparison import compare
     from skipstop.model import MetroModel, run
-    from skipstop.results import Result
+    from skipstop.results.result import Result
     from skipstop.scenario import Scenario, load
     from skipstop.schedules.dwell import Dwell, Exchange
     from skipstop.schedules.pattern import Pattern, Scheme, Way
-    from skipstop.sweeping import sweep
     from skipstop.viz import charts
+    from skipstop.viz.reports.sweep_folder import sweep
 
 __version__ = "0.2.0"
 __all__ = [
@@ -38,10 +38,10 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError",),
     "experiments.capacity": ("capacity",),
-    "experiments.comparison": ("compare",),
-    "sweeping": ("sweep",),
+    "experiments.compare.comparison": ("compare",),
+    "viz.reports.sweep_folder": ("sweep",),
     "model": ("MetroModel", "run"),
-    "results": ("Result",),
+    "results.result": ("Result",),
     "scenario": ("Scenario", "load"),
     "schedules.dwell": ("Dwell", "Exchange"),
     "schedules.pattern": ("Pattern", "Scheme", "Way"),

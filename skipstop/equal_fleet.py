@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skipstop.coping import short_of_flow
-from skipstop.scenario.clock import HOUR_S
+from skipstop.readers.clock import HOUR_S
+from skipstop.results.coping import short_of_flow
 from skipstop.schedules.course import Ends
 from skipstop.schedules.service import Service
 from skipstop.schedules.timetable import Timetable

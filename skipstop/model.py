@@ -7,13 +7,13 @@ import numpy as np
 from skipstop.agents.registry import LazyModel
 from skipstop.equal_fleet import best_timetable
 from skipstop.errors import InputError, warn
-from skipstop.results import Result
+from skipstop.results.result import Result
+from skipstop.results.trajectories import Recorder
 from skipstop.scenario import Scenario
 from skipstop.schedules.dwell import Dwell
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.service import Service
 from skipstop.simulation import Simulation
-from skipstop.trajectories import Recorder
 
 
 class MetroModel(LazyModel):

@@ -9,7 +9,7 @@ from skipstop.agents.entrance import Entrance
 from skipstop.agents.logbook import Call, Logbook, calls_by_trip
 from skipstop.agents.registry import LazyModel
 from skipstop.agents.world import World
-from skipstop.scenario.clock import HOUR_S
+from skipstop.readers.clock import HOUR_S
 from skipstop.scenario.demand import People
 from skipstop.scenario.line import DOWN, UP
 from skipstop.schedules.service import Service

@@ -5,12 +5,12 @@ from itertools import product
 
 from support import SMALL, scenario
 
-from skipstop.experiments import jobs, runner
-from skipstop.experiments.comparison import run_comparison
-from skipstop.experiments.metrics import CAPACITY, METRICS
-from skipstop.experiments.sweep import run_sweep
+from skipstop.experiments.compare.comparison import run_comparison
+from skipstop.experiments.runner import jobs, runner
+from skipstop.experiments.sweep.sweep import run_sweep
+from skipstop.results.metrics import CAPACITY, METRICS
+from skipstop.results.shortfalls import Kind, Shortfall
 from skipstop.schedules.frequency import Frequency
-from skipstop.shortfalls import Kind, Shortfall
 
 PLACE = "Mill (up)"
 SERVICE = "6-wagon trains every 3 min 20 s"

@@ -7,7 +7,7 @@ from pathlib import Path
 from hypothesis import strategies as st
 from support import scenario, write
 
-from skipstop.scenario.clock import format_clock, parse_clock
+from skipstop.readers.clock import format_clock, parse_clock
 
 UNSTEADY = ("period", "rush", "scheduled", "incident", "siding", "gates", "cold")
 SCHEMES = ("all-stop", "ltom", "htom", "ab", "hub", "express", "day", "file")

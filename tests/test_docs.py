@@ -11,16 +11,16 @@ from pydantic import BaseModel
 from support import ROOT, SMALL, scenario
 
 import skipstop
+from skipstop import papers
 from skipstop.cli import app, options
-from skipstop.experiments import papers
-from skipstop.experiments.operations import operating_tables
 from skipstop.experiments.search.optimize import optimize
-from skipstop.experiments.tram.network import Network, load_network
-from skipstop.experiments.tram.study import Study
 from skipstop.experiments.turnbacks import search_offsets
+from skipstop.readers.toml import check
+from skipstop.results.operations import operating_tables
 from skipstop.scenario import examples
-from skipstop.scenario.checking import check
 from skipstop.scenario.settings import Settings
+from skipstop.tram.network import Network, load_network
+from skipstop.tram.study import Study
 
 PAGES = {page.name: page for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md"))}
 TEXTS = {name: page.read_text(encoding="utf-8") for name, page in PAGES.items()}

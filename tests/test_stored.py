@@ -10,9 +10,9 @@ import pytest
 from support import ROOT, contents
 
 import skipstop
-from skipstop.experiments.sweep import Sweep
+from skipstop.experiments.sweep.sweep import Sweep
 from skipstop.schedules.schemes.plain import AllStop
-from skipstop.viz.sweep_report import sweep_report
+from skipstop.viz.reports.sweep import sweep_report
 
 STORED = ROOT / "tests" / "stored" / "format-1"
 SWEEPS = [pytest.param(STORED.with_name(f"format-{n}") / "sweep", id=str(n)) for n in (1, 2)]

@@ -9,7 +9,7 @@ import numpy as np
 from skipstop.agents.logbook import Logbook
 from skipstop.agents.passenger import Passenger
 from skipstop.agents.world import World
-from skipstop.scenario.clock import HOUR_S
+from skipstop.readers.clock import HOUR_S
 from skipstop.scenario.demand import People
 from skipstop.scenario.line import Line
 from skipstop.scenario.settings import Settings

@@ -13,13 +13,15 @@ import skipstop
 from skipstop.cli import (
     capacity,
     compare,
+    import_gtfs,
+    new,
     optimize,
+    reproduce,
     run,
-    starting,
     streams,
-    studies,
     sweep,
     tram,
+    turnbacks,
     view,
 )
 from skipstop.errors import InputError, RunError
@@ -54,10 +56,10 @@ for command in (
     sweep.sweep,
     optimize.optimize,
     view.view,
-    starting.new,
-    starting.import_gtfs,
-    studies.reproduce,
-    studies.turnbacks,
+    new.new,
+    import_gtfs.import_gtfs,
+    reproduce.reproduce,
+    turnbacks.turnbacks,
     tram.tram,
 ):
     app.command()(command)

@@ -3,13 +3,7 @@
 from typing import Any
 
 from skipstop.cli import options
-from skipstop.cli.options import (
-    Changes,
-    Json,
-    Schemes,
-    Seed,
-    Source,
-)
+from skipstop.cli.options import Changes, Json, Schemes, Seed, Source
 
 
 def capacity(
@@ -24,10 +18,10 @@ def capacity(
 
     from skipstop.cli import terminal
     from skipstop.experiments.capacity import capacity_row
-    from skipstop.experiments.checks import services
-    from skipstop.experiments.comparison import signalling
-    from skipstop.experiments.metrics import percent
-    from skipstop.output import to_json
+    from skipstop.experiments.compare.comparison import signalling
+    from skipstop.experiments.runner.arguments import services
+    from skipstop.results.metrics import percent
+    from skipstop.results.output import to_json
 
     checked, rows = services(scenario, options.names(schemes)), []
     terminal.warn([*scenario.warnings, *(w for service in checked for w in service.warnings)])

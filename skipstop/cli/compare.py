@@ -18,7 +18,7 @@ from skipstop.cli.options import (
 )
 
 if TYPE_CHECKING:
-    from skipstop.experiments.comparison import Comparison
+    from skipstop.experiments.compare.comparison import Comparison
 
 
 def compare(
@@ -44,8 +44,8 @@ def compare(
     folder = options.folder(out, ["comparison.csv", "runs.csv", "report.html"], scenario)
 
     from skipstop.cli import terminal
-    from skipstop.experiments.comparison import run_comparison
-    from skipstop.output import to_json
+    from skipstop.experiments.compare.comparison import run_comparison
+    from skipstop.results.output import to_json
 
     with terminal.progress_bar("Comparing") as progress:
         comparison = run_comparison(
@@ -67,7 +67,7 @@ def compare(
         _show_comparison(comparison)
     terminal.warn(comparison.warnings)
     if folder:
-        from skipstop.viz.comparison_report import comparison_report
+        from skipstop.viz.reports.comparison import comparison_report
 
         report = comparison_report(comparison).html()
         folder.write(
@@ -81,9 +81,9 @@ def _show_comparison(comparison: "Comparison") -> None:
 
     from skipstop.cli import terminal
     from skipstop.experiments.change import change_of
-    from skipstop.experiments.metrics import CAPACITY, HEADLINE, MEASURES
-    from skipstop.experiments.overload import NOT_COMPARABLE
-    from skipstop.experiments.verdict import headline, verdicts
+    from skipstop.experiments.compare.verdict import headline, verdicts
+    from skipstop.results.metrics import CAPACITY, HEADLINE, MEASURES
+    from skipstop.results.overload import NOT_COMPARABLE
 
     scenario, (base, *others) = comparison.scenario, comparison.names
 

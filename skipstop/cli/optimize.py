@@ -31,9 +31,9 @@ def optimize(
 
     from skipstop.cli import terminal
     from skipstop.experiments.search.optimize import optimize as search_patterns
-    from skipstop.output import to_json
+    from skipstop.results.output import to_json
     from skipstop.scenario.export import to_toml
-    from skipstop.viz.search_report import ranking_grid, search_report
+    from skipstop.viz.reports.search import ranking_grid, search_report
 
     with terminal.progress_bar("Searching") as progress:
         search = search_patterns(scenario, objective, budget, seed, jobs, cluster, progress)

@@ -11,7 +11,7 @@ import typer
 from skipstop.errors import InputError
 
 if TYPE_CHECKING:
-    from skipstop.output import Folder
+    from skipstop.results.output import Folder
     from skipstop.scenario import Scenario
 
 Source = Annotated[
@@ -44,8 +44,8 @@ def split_key(text: str, option: str) -> tuple[str, str]:
 
 def load(source: str, changes: list[str] | None, schemes: str | None = None) -> Scenario:
     """Also checks the names of `schemes`, before the engine takes its time to load."""
+    from skipstop.readers.toml import toml_value
     from skipstop.scenario import load
-    from skipstop.scenario.checking import toml_value
 
     pairs = (split_key(change, "--set") for change in changes or ())
     scenario = load(source, {key: toml_value(value) for key, value in pairs})
@@ -61,7 +61,7 @@ def names(schemes: str | None) -> list[str] | None:
 
 
 def folder(out: Path | None, files: Iterable[str], scenario: Scenario) -> Folder | None:
-    from skipstop.output import Folder
+    from skipstop.results.output import Folder
     from skipstop.scenario.scenario import input_paths
 
     return None if out is None else Folder(out, files, input_paths(scenario))

@@ -6,18 +6,12 @@ import typer
 
 import skipstop
 from skipstop.cli import options
-from skipstop.cli.options import (
-    Changes,
-    Json,
-    OneScheme,
-    Out,
-    Source,
-)
+from skipstop.cli.options import Changes, Json, OneScheme, Out, Source
 from skipstop.errors import InputError
 
 if TYPE_CHECKING:
-    from skipstop.output.writing import Content
-    from skipstop.results import Result
+    from skipstop.results.output.writing import Content
+    from skipstop.results.result import Result
 
 _PROGRESS_STEP_S = 600
 _REPORT_FILES = (
@@ -60,10 +54,10 @@ def run(
     scheme, seed = _scheme_and_seed(source, scheme, seed)
 
     from skipstop.cli import terminal
-    from skipstop.experiments.comparison import signalling
-    from skipstop.experiments.metrics import METRICS
+    from skipstop.experiments.compare.comparison import signalling
     from skipstop.model import MetroModel
-    from skipstop.output import to_json
+    from skipstop.results.metrics import METRICS
+    from skipstop.results.output import to_json
 
     start, end = scenario.settings.start, scenario.settings.end
     with terminal.progress_bar("Simulating") as progress:
@@ -93,7 +87,7 @@ def run(
 
 def _scheme_and_seed(source: str, scheme: str | None, seed: int | None) -> tuple[str | None, int]:
     """As given, or else as stored if the source is a summary.json."""
-    from skipstop.scenario.files import read_bytes
+    from skipstop.readers.files import read_bytes
     from skipstop.scenario.repeating import read_stored_run
     from skipstop.scenario.scenario import locate
 
@@ -103,7 +97,7 @@ def _scheme_and_seed(source: str, scheme: str | None, seed: int | None) -> tuple
 
 
 def _stored_summary(result: "Result") -> str:
-    from skipstop.output import to_json
+    from skipstop.results.output import to_json
     from skipstop.scenario.export import input_digests
 
     about = {
@@ -118,8 +112,8 @@ def _stored_summary(result: "Result") -> str:
 
 
 def _report_files(result: "Result", trip: int | None) -> "dict[str, Content]":
-    from skipstop.experiments.operations import operating_tables
-    from skipstop.viz.run_report import run_report
+    from skipstop.results.operations import operating_tables
+    from skipstop.viz.reports.run import run_report
 
     tables = operating_tables(result)
     page = run_report(result, tables, trip).html()

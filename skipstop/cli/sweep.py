@@ -43,11 +43,11 @@ def sweep(
         raise InputError("--vary: a key is given twice. Put all its values in one list.")
 
     from skipstop.cli import terminal
-    from skipstop.experiments.break_even import break_evens
-    from skipstop.experiments.metrics import MEASURES
-    from skipstop.experiments.sweep import run_sweep
-    from skipstop.output import to_json
-    from skipstop.viz.sweep_report import means_grid, sweep_report
+    from skipstop.experiments.sweep.break_even import break_evens
+    from skipstop.experiments.sweep.sweep import run_sweep
+    from skipstop.results.metrics import MEASURES
+    from skipstop.results.output import to_json
+    from skipstop.viz.reports.sweep import means_grid, sweep_report
 
     chosen, measures = options.names(schemes), options.names(measure) or []
     report_of = cache(sweep_report)

@@ -21,7 +21,7 @@ from rich.text import Text
 from skipstop.cli.streams import as_shown
 
 if TYPE_CHECKING:
-    from skipstop.viz.document import Grid
+    from skipstop.viz.reports.document import Grid
 
 _PIPED_WIDTH = 140
 

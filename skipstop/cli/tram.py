@@ -25,8 +25,8 @@ def tram(
     as_json: Json = False,
 ) -> None:
     """Find how many trams an hour each section of a network takes, and what limits it."""
-    from skipstop.experiments.tram.network import load_network, locate_network
-    from skipstop.output import Folder, to_json
+    from skipstop.results.output import Folder, to_json
+    from skipstop.tram.network import load_network, locate_network
 
     warnings: list[str] = []
     network = load_network(source, warnings)
@@ -39,8 +39,8 @@ def tram(
     import pandas as pd
 
     from skipstop.cli import terminal
-    from skipstop.experiments.tram.study import route_table, study_variants
-    from skipstop.viz import tram_report
+    from skipstop.tram.study import route_table, study_variants
+    from skipstop.viz.reports import tram as tram_report
 
     wanted = [variant] if variant else names[: 1 if as_json and not folder else None]
     with terminal.progress_bar("Simulating") as progress:

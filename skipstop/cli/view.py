@@ -22,16 +22,16 @@ def view(
     seed: Seed = 1,
 ) -> None:
     """Watch two schemes race in the dashboard, on 127.0.0.1."""
-    from skipstop.output import holds_sweep
+    from skipstop.results.output import holds_sweep
     from skipstop.viz.dashboard import server
 
     sweep = Path(source) if holds_sweep(Path(source)) else None
     scenario = options.load(source if sweep is None else "dobrev", changes)
     with server.listen(port) as listener:
         from skipstop.cli import terminal
-        from skipstop.experiments.checks import services
-        from skipstop.experiments.store import read_experiment
-        from skipstop.experiments.sweep import version_note
+        from skipstop.experiments.runner.arguments import services
+        from skipstop.experiments.sweep.store import read_experiment
+        from skipstop.experiments.sweep.sweep import version_note
 
         if sweep is not None:
             terminal.warn(version_note(read_experiment(sweep)))

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from skipstop.errors import warn
-from skipstop.experiments.checks import services
-from skipstop.experiments.saturation import Saturation
-from skipstop.experiments.sustained import sustained_flow
+from skipstop.experiments.runner.arguments import services
+from skipstop.experiments.throughput.saturation import Saturation
+from skipstop.experiments.throughput.sustained import sustained_flow
 from skipstop.model import check_seed
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import DIRECTIONS

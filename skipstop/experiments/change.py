@@ -2,8 +2,8 @@
 
 from typing import Any, NamedTuple
 
-from skipstop.experiments.metrics import missing, percent
-from skipstop.experiments.overload import NOT_COMPARABLE
+from skipstop.results.metrics import missing, percent
+from skipstop.results.overload import NOT_COMPARABLE
 
 
 class Change(NamedTuple):

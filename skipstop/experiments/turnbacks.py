@@ -12,9 +12,10 @@ import numpy as np
 import pandas as pd
 
 from skipstop.errors import InputError
-from skipstop.experiments.runner import Progress
+from skipstop.experiments.runner.runner import Progress
 from skipstop.model import MetroModel
-from skipstop.scenario import Scenario, limits
+from skipstop.readers import limits
+from skipstop.scenario import Scenario
 from skipstop.scenario.line import UP
 from skipstop.schedules.service import Service
 

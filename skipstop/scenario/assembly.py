@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from skipstop.errors import InputError
-from skipstop.scenario import limits
+from skipstop.readers import limits
+from skipstop.readers.files import Files
 from skipstop.scenario.demand import Demand, synthetic_demand
 from skipstop.scenario.demand_file import file_demand
-from skipstop.scenario.files import Files
 from skipstop.scenario.line import Line, read_line
 from skipstop.scenario.settings import Settings
 

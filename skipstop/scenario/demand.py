@@ -8,8 +8,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from skipstop.scenario import limits
-from skipstop.scenario.clock import HOUR_S
+from skipstop.readers import limits
+from skipstop.readers.clock import HOUR_S
 from skipstop.scenario.line import Line
 from skipstop.scenario.settings import Settings
 

@@ -7,14 +7,14 @@ from difflib import get_close_matches
 import numpy as np
 
 from skipstop.errors import InputError, listed, suggest
-from skipstop.scenario.clock import DAY_S, HOUR_S, day_shift_s, format_clock
+from skipstop.readers.clock import DAY_S, HOUR_S, day_shift_s, format_clock
+from skipstop.readers.files import Files
+from skipstop.readers.names import fold
+from skipstop.readers.tables import open_sheet
 from skipstop.scenario.demand import Demand, share_within
 from skipstop.scenario.demand_table import Trips, read_trips
-from skipstop.scenario.files import Files
 from skipstop.scenario.line import Line
-from skipstop.scenario.names import fold
 from skipstop.scenario.settings import Settings
-from skipstop.scenario.tables import open_sheet
 
 _OFF_LINE = -1
 _READING_KEYS = {"file", "columns", "where", "date", "rows", "sheet", "encoding", "decimal"}

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from skipstop.errors import InputError, listed, suggest
-from skipstop.scenario.clock import DAY_S
+from skipstop.readers.clock import DAY_S
+from skipstop.readers.names import fold, is_total, unshield
+from skipstop.readers.tables import Column, Field, Sheet, Table, find_table
+from skipstop.readers.tables.times import read_times, readings
 from skipstop.scenario.line import Line
-from skipstop.scenario.names import fold, is_total, unshield
 from skipstop.scenario.settings import DemandSettings
-from skipstop.scenario.tables import Column, Field, Sheet, Table, find_table
-from skipstop.scenario.tables.times import read_times, readings
 
 
 def _station_headers(*words: str) -> tuple[str, ...]:

@@ -4,7 +4,7 @@ from typing import Any
 
 import tomli_w
 
-from skipstop.scenario.files import EXAMPLES
+from skipstop.readers.files import EXAMPLES
 from skipstop.scenario.scenario import Scenario, file_keys, load
 
 

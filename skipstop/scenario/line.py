@@ -7,12 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from skipstop.errors import InputError, suggest
-from skipstop.scenario import limits
-from skipstop.scenario.files import Files
-from skipstop.scenario.names import fold
-from skipstop.scenario.settings import FileOptions, LineSettings, Settings
-from skipstop.scenario.tables import Column, Field, Sheet, find_table, open_sheet
-from skipstop.scenario.tables.sheet import sheet_of
+from skipstop.readers import limits
+from skipstop.readers.files import Files
+from skipstop.readers.names import fold
+from skipstop.readers.options import FileOptions
+from skipstop.readers.tables import Column, Field, Sheet, find_table, open_sheet
+from skipstop.readers.tables.sheet import sheet_of
+from skipstop.scenario.settings import LineSettings, Settings
 
 UP, DOWN = 0, 1
 DIRECTIONS = ("up", "down")

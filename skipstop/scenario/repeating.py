@@ -11,7 +11,7 @@ from typing import Any
 
 import skipstop
 from skipstop.errors import InputError
-from skipstop.scenario.files import EXAMPLES, Files, read_bytes
+from skipstop.readers.files import EXAMPLES, Files, read_bytes
 
 
 @dataclass(frozen=True)

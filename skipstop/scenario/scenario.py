@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from skipstop.errors import InputError, listed
-from skipstop.scenario.checking import check, parse_toml
-from skipstop.scenario.files import EXAMPLES, Files, read_bytes
+from skipstop.readers.files import EXAMPLES, Files, read_bytes
+from skipstop.readers.toml import check, parse_toml
 from skipstop.scenario.repeating import find_inputs, read_stored_run
 from skipstop.scenario.service_day import on_service_day
 from skipstop.scenario.settings import Settings

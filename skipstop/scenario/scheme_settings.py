@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from skipstop.scenario import limits
-from skipstop.scenario.checking import Clock, Name, Section, WrongKey
-from skipstop.scenario.clock import following
+from skipstop.readers import limits
+from skipstop.readers.clock import following
+from skipstop.readers.toml import Clock, Name, Section, WrongKey
 
 BUILT_IN_SCHEMES = ("all-stop", "ltom", "htom", "ab")
 

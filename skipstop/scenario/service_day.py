@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import TypeVar
 
-from skipstop.scenario.clock import DAY_S, day_shift_s, following
+from skipstop.readers.clock import DAY_S, day_shift_s, following
 from skipstop.scenario.scheme_settings import SwitchSettings
 from skipstop.scenario.settings import Period, Settings, Stretch
 

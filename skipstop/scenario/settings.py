@@ -6,9 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from skipstop.errors import InputError, suggest
-from skipstop.scenario import limits
-from skipstop.scenario.checking import FORMAT, Clock, Format, Name, Seconds, Section, WrongKey
-from skipstop.scenario.clock import HOUR_S, SMALL_HOURS_S, following, format_clock
+from skipstop.readers import limits
+from skipstop.readers.clock import HOUR_S, SMALL_HOURS_S, following, format_clock
+from skipstop.readers.options import FileOptions
+from skipstop.readers.toml import FORMAT, Clock, Format, Name, Seconds, Section, WrongKey
 from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES, Flow, SchemeSettings
 
 Direction = Literal["up", "down"]
@@ -48,14 +49,6 @@ def _in_order(periods: list[Any]) -> None:
     times_s = accumulate((period.from_s for period in periods), following)
     if any(later <= earlier for earlier, later in pairwise(times_s)):
         raise WrongKey("period", 'list the periods in rising order of "from".')
-
-
-class FileOptions(Section):
-    """What settles an ambiguous table."""
-
-    sheet: Name | None = None
-    encoding: str | None = None
-    decimal: Literal[".", ","] | None = None
 
 
 class LineSettings(FileOptions):
@@ -191,7 +184,7 @@ class Itinerary(Section):
     last: Name = Field(alias="to")
 
 
-class Turnback(Section):
+class TurnbackSettings(Section):
     station: Name
     tracks: int | None = Field(None, ge=1)
     turnaround_s: Seconds | None = None
@@ -206,7 +199,7 @@ class ServiceSettings(Section):
     schemes: list[Name] = Field(["all-stop", "ltom", "htom"], min_length=1)
     period: list[ServicePeriod] = []
     itinerary: list[Itinerary] = []
-    turnback: list[Turnback] = []
+    turnback: list[TurnbackSettings] = []
     down_offset_s: Seconds | None = None
     buffer_pct: float = Field(0, ge=0, le=100)
     early_departure: bool | None = None

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from skipstop.scenario import limits
+from skipstop.readers import limits
 from skipstop.scenario.line import DOWN, UP
 from skipstop.schedules.course import Course
 

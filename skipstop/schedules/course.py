@@ -7,9 +7,9 @@ from functools import cached_property
 from itertools import count, pairwise
 
 from skipstop.errors import InputError
+from skipstop.readers.clock import DAY_S
 from skipstop.scenario import Scenario
 from skipstop.scenario.assembly import check_spacing
-from skipstop.scenario.clock import DAY_S
 from skipstop.scenario.line import DIRECTIONS, DOWN, UP
 from skipstop.schedules.pattern import Pattern, Scheme, Way, colour
 from skipstop.schedules.running import bauer_mean_s, bauer_spread_s

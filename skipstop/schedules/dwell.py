@@ -9,8 +9,8 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from skipstop.readers.clock import DAY_S, HOUR_S
 from skipstop.scenario import Scenario
-from skipstop.scenario.clock import DAY_S, HOUR_S
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.scenario.settings import DwellSettings, ScheduledDwell
 

@@ -7,8 +7,8 @@ from itertools import pairwise
 from typing import TypeVar
 
 from skipstop.errors import InputError, listed, suggest
+from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
-from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.line import DOWN, UP
 from skipstop.scenario.settings import ServicePeriod
 from skipstop.schedules.connections import Connections
@@ -18,11 +18,7 @@ from skipstop.schedules.routes import Routes
 from skipstop.schedules.schemes.plain import AllStop
 from skipstop.schedules.schemes.published import Published
 from skipstop.schedules.schemes.switch import Phase
-from skipstop.schedules.timetable import (
-    Mode,
-    Planner,
-    PublishedTimetable,
-)
+from skipstop.schedules.timetable import Mode, Planner, PublishedTimetable
 
 Span = tuple[int, int]
 T = TypeVar("T")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from skipstop.scenario.clock import HOUR_S
+from skipstop.readers.clock import HOUR_S
 from skipstop.scenario.line import DOWN, UP
 from skipstop.scenario.settings import ServiceSettings
 from skipstop.schedules.course import Ends

@@ -6,8 +6,9 @@ from dataclasses import replace
 from functools import cached_property
 
 from skipstop.errors import InputError
-from skipstop.scenario import Scenario, limits
-from skipstop.scenario.clock import HOUR_S
+from skipstop.readers import limits
+from skipstop.readers.clock import HOUR_S
+from skipstop.scenario import Scenario
 from skipstop.schedules.course import Course, Surveyor
 from skipstop.schedules.dwell import Dwell, Dwelling
 from skipstop.schedules.modes import ModeBuilder

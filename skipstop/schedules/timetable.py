@@ -10,8 +10,8 @@ from typing import Protocol
 
 import numpy as np
 
+from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
-from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.line import DOWN, UP
 from skipstop.schedules.course import Course
 from skipstop.schedules.dwell import Dwelling

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from skipstop.readers.clock import format_clock
 from skipstop.scenario import Scenario
-from skipstop.scenario.clock import format_clock
 from skipstop.scenario.demand import NOBODY, People
 from skipstop.scenario.line import DIRECTIONS, DOWN, UP
 from skipstop.scenario.settings import Incident

@@ -2,13 +2,7 @@
 
 import numpy as np
 
-from skipstop.track.records import (
-    FIXED_BLOCK,
-    ROUNDING_M,
-    VIRTUAL_COUPLING,
-    Record,
-    compiled,
-)
+from skipstop.track.records import FIXED_BLOCK, ROUNDING_M, VIRTUAL_COUPLING, Record, compiled
 
 
 @compiled

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from support import SMALL, scenario, sets, trips_file, write
 
 import skipstop
-from skipstop.experiments.operations import operating_tables
 from skipstop.experiments.turnbacks import search_offsets
+from skipstop.results.operations import operating_tables
 
 SEVEN = 7 * 3600
 LONG_AND_SHORT = {

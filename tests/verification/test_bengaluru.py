@@ -2,7 +2,7 @@ import pytest
 from support import ROOT, needs_data
 
 import skipstop
-from skipstop.shortfalls import Kind
+from skipstop.results.shortfalls import Kind
 
 pytestmark = needs_data
 MORNING = ROOT / "benchmarks" / "bengaluru.toml"

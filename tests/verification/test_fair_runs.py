@@ -6,9 +6,9 @@ import pytest
 from support import scenario, trips_file, write
 
 import skipstop
-from skipstop.experiments.operations import operating_tables
-from skipstop.scenario.clock import format_clock
-from skipstop.shortfalls import Kind
+from skipstop.readers.clock import format_clock
+from skipstop.results.operations import operating_tables
+from skipstop.results.shortfalls import Kind
 
 SEVEN = 7 * 3600
 ELEVEN = {

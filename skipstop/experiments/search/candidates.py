@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import chain, islice, permutations, product, zip_longest
 from typing import Any, TypeVar
 
-from skipstop.experiments.metrics import CAPACITY
 from skipstop.experiments.search.estimate import Estimator
+from skipstop.results.metrics import CAPACITY
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import UP
 from skipstop.schedules.schemes.ab import AB, busiest

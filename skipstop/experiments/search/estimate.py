@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from skipstop.errors import InputError
-from skipstop.experiments.saturation import Saturation
+from skipstop.experiments.throughput.saturation import Saturation
+from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
-from skipstop.scenario.clock import HOUR_S
 from skipstop.scenario.line import DOWN, UP
 from skipstop.schedules.course import Surveyor
 from skipstop.schedules.pattern import Scheme

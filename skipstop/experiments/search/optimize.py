@@ -8,15 +8,15 @@ import pandas as pd
 
 from skipstop.errors import InputError
 from skipstop.experiments.change import change_of
-from skipstop.experiments.checks import check_count
-from skipstop.experiments.comparison import basis, run_all
-from skipstop.experiments.jobs import Job, Outcome, replication_seed
-from skipstop.experiments.metrics import CAPACITY, MEASURES, find_measure
-from skipstop.experiments.overload import NOT_COMPARABLE, Overload, find_overloads
-from skipstop.experiments.runner import Progress, Runner
+from skipstop.experiments.compare.comparison import basis, run_all
+from skipstop.experiments.runner.arguments import check_count
+from skipstop.experiments.runner.jobs import Job, Outcome, replication_seed
+from skipstop.experiments.runner.runner import Progress, Runner
 from skipstop.experiments.search.candidates import Table, describe, propose
 from skipstop.experiments.search.ranking import BASELINE, final_ranking, ranked
 from skipstop.model import check_seed
+from skipstop.results.metrics import CAPACITY, MEASURES, find_measure
+from skipstop.results.overload import NOT_COMPARABLE, Overload, find_overloads
 from skipstop.scenario import Scenario
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.service import Service

@@ -7,7 +7,7 @@ import pandas as pd
 
 from skipstop.experiments.change import direction_of
 from skipstop.experiments.intervals import side_by_side
-from skipstop.experiments.metrics import sign_of_better
+from skipstop.results.metrics import sign_of_better
 
 BASELINE = "all-stop"
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from skipstop.errors import InputError, suggest
+from skipstop.readers.clock import DAY_S, day_shift_s
+from skipstop.readers.options import FileOptions
+from skipstop.readers.tables import Column, Field, find_table, open_sheet
+from skipstop.readers.tables.times import read_times
 from skipstop.scenario import Scenario
-from skipstop.scenario.clock import DAY_S, day_shift_s
 from skipstop.scenario.line import STATION
-from skipstop.scenario.settings import FileOptions
-from skipstop.scenario.tables import Column, Field, find_table, open_sheet
-from skipstop.scenario.tables.times import read_times
 
 _FIELDS = {
     "trip": Field(("trip", "trip id", "train", "train number"), required=True),

@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
-from skipstop.scenario.clock import HOUR_S
 from skipstop.schedules.pattern import Scheme
 
 # A threshold is tested on the expected demand of each quarter of an hour.

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from skipstop.model import check_seed
+from skipstop.readers.gtfs.routes import list_routes
+from skipstop.readers.toml import toml_value
 from skipstop.scenario import Scenario
-from skipstop.scenario.checking import toml_value
-from skipstop.scenario.gtfs import list_routes
-from skipstop.scenario.uploads import uploaded_feed, uploaded_scenario
+from skipstop.viz.dashboard.uploads import uploaded_feed, uploaded_scenario
 
 
 @dataclass(frozen=True, eq=False)

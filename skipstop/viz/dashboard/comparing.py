@@ -7,12 +7,12 @@ import loky
 import solara
 
 from skipstop.errors import InputError, RunError
-from skipstop.experiments.comparison import run_comparison
+from skipstop.experiments.compare.comparison import run_comparison
 from skipstop.scenario import Scenario
-from skipstop.viz.comparison_report import comparison_report
 from skipstop.viz.dashboard.choices import typed
 from skipstop.viz.dashboard.widgets import Page
-from skipstop.viz.document import Document
+from skipstop.viz.reports.comparison import comparison_report
+from skipstop.viz.reports.document import Document
 
 
 class _Cancelled(Exception):

@@ -7,13 +7,13 @@ from typing import Any
 
 from skipstop.agents.passenger import Passenger
 from skipstop.agents.vehicle import Vehicle
-from skipstop.experiments.metrics import METRICS, percent
-from skipstop.experiments.overload import NOT_COMPARABLE
-from skipstop.scenario.clock import DAY_S, format_clock
+from skipstop.readers.clock import DAY_S, format_clock
+from skipstop.results.metrics import METRICS, percent
+from skipstop.results.overload import NOT_COMPARABLE
 from skipstop.schedules.pattern import colour
 from skipstop.schedules.timetable import Mode
 from skipstop.track.layout import along
-from skipstop.viz import style
+from skipstop.viz.charts import style
 from skipstop.viz.dashboard.race import Lane, Race
 
 _FIGURES = (

@@ -6,10 +6,10 @@ from typing import Any
 import plotly.graph_objects as go
 from plotly.io.json import to_json_plotly
 
-from skipstop.experiments.metrics import METRICS
-from skipstop.experiments.overload import NOT_COMPARABLE
+from skipstop.results.metrics import METRICS
+from skipstop.results.overload import NOT_COMPARABLE
 from skipstop.scenario.line import DIRECTIONS
-from skipstop.viz import diagrams, style
+from skipstop.viz.charts import diagrams, style
 from skipstop.viz.dashboard.frames import LANE_COLOURS
 from skipstop.viz.dashboard.race import TRACED_S, Race
 

@@ -12,7 +12,7 @@ from skipstop.viz.dashboard.race import Race
 from skipstop.viz.dashboard.sidebar import Controls, Sources
 from skipstop.viz.dashboard.sweeps import Sweeps
 from skipstop.viz.dashboard.widgets import Stage
-from skipstop.viz.document import STATIC
+from skipstop.viz.reports.document import STATIC
 
 _CSS = "\n".join(
     (STATIC / name).read_text(encoding="utf-8") for name in ("document.css", "dashboard.css")

@@ -10,10 +10,10 @@ import mesa
 import numpy as np
 
 from skipstop.agents.vehicle import Vehicle
-from skipstop.experiments.overload import Overload, find_overload
 from skipstop.model import MetroModel
+from skipstop.results.overload import Overload, find_overload
+from skipstop.results.trajectories import Recorder
 from skipstop.scenario import Scenario
-from skipstop.trajectories import Recorder
 
 TRACED_S = 900
 _TRACE_EVERY_S = 5

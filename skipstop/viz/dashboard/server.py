@@ -61,7 +61,7 @@ def serve(listener: socket.socket, start: Opening, browser: bool) -> None:
     from starlette.routing import Route
 
     from skipstop.viz.dashboard.widgets import UPLOAD_BYTES
-    from skipstop.viz.document import PLOTLY_JS
+    from skipstop.viz.reports.document import PLOTLY_JS
 
     app = Starlette(
         routes=[

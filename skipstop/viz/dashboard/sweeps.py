@@ -5,10 +5,10 @@ from pathlib import Path
 import solara
 
 from skipstop.errors import InputError
-from skipstop.experiments.sweep import Sweep
+from skipstop.experiments.sweep.sweep import Sweep
 from skipstop.viz.dashboard.comparing import ShowDocument
-from skipstop.viz.document import Document
-from skipstop.viz.sweep_report import sweep_report
+from skipstop.viz.reports.document import Document
+from skipstop.viz.reports.sweep import sweep_report
 
 
 @solara.component

@@ -6,11 +6,11 @@ from typing import Any
 import anywidget
 import traitlets
 
-from skipstop.scenario import limits
+from skipstop.readers import limits
 from skipstop.viz.dashboard import frames
 from skipstop.viz.dashboard.live_charts import CHARTS, LiveCharts
 from skipstop.viz.dashboard.race import Race
-from skipstop.viz.document import STATIC
+from skipstop.viz.reports.document import STATIC
 
 UPLOAD_BYTES = limits.FILE_BYTES // 4
 # A request is cut short after this long, so that a heavy model leaves the page responsive.

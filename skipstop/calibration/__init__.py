@@ -1,0 +1,1 @@
+"""From what an operator publishes to a scenario that matches it."""

@@ -1,0 +1,67 @@
+"""`turnbacks`."""
+
+from typing import Annotated
+
+import typer
+
+from skipstop.cli import options
+from skipstop.cli.options import Changes, Json, OneScheme, Seed, Source
+
+
+def turnbacks(
+    source: Source,
+    scheme: OneScheme = None,
+    step: Annotated[
+        float, typer.Option(metavar="S", help="Seconds between the offsets tried.")
+    ] = 10,
+    changes: Changes = None,
+    seed: Seed = 1,
+    as_json: Json = False,
+) -> None:
+    """Find the offset and turnback times at which no train stops in the tunnel."""
+    scenario = options.load(source, changes, scheme)
+
+    from skipstop.cli import terminal
+    from skipstop.experiments.turnbacks import search_offsets
+    from skipstop.results.output import to_json
+
+    terminal.warn(scenario.warnings)
+    with terminal.progress_bar("Trying offsets") as progress:
+        table = search_offsets(scenario, scheme, step, seed, progress)
+    best = table[table["best"]].iloc[0]
+    if best["tunnel_stops"]:
+        terminal.warn(["Every offset has stops in the tunnel. Add tracks, or lower the flow."])
+    if as_json:
+        print(to_json(table))
+        return
+    places = list(best["turnback_s"])
+    terminal.show_table(
+        (
+            "Offset (s)",
+            "Tunnel stops",
+            "Blocked (s)",
+            "Fleet",
+            *(f"{place} (s)" for place in places),
+        ),
+        (
+            (
+                *(
+                    f"{row.down_offset_s:g}",
+                    str(row.tunnel_stops),
+                    f"{row.blocked_s:.0f}",
+                    str(row.fleet),
+                ),
+                *(
+                    f"{row.turnback_s[place]:.0f}" if place in row.turnback_s else "–"
+                    for place in places
+                ),
+            )
+            for row in table.itertuples()
+        ),
+        left=(),
+    )
+    terminal.say(
+        "Blocked is the longest that a train stands at a platform for want of a turnback track.\n"
+        "A station's column is the time that a train spends in that track."
+    )
+    terminal.say(f"Set service.down_offset_s = {best['down_offset_s']:g}", "bold")

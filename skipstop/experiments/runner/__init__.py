@@ -1,0 +1,1 @@
+"""Doing a study's many runs: in this process, on all cores, or on a Dask cluster."""

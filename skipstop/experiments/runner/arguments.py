@@ -1,0 +1,32 @@
+"""What every experiment checks before its first run."""
+
+from collections.abc import Sequence
+
+from skipstop.errors import InputError
+from skipstop.readers import limits
+from skipstop.scenario import Scenario
+from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.schemes import scheme_name
+from skipstop.schedules.service import Service
+
+
+def chosen_schemes(
+    scenario: Scenario, schemes: Sequence[str | Scheme] | None
+) -> list[str | Scheme]:
+    """The given schemes, or else the scenario's."""
+    given = scenario.settings.service.schemes if schemes is None else schemes
+    chosen: list[str | Scheme] = [given] if isinstance(given, str) else list(given)
+    names = [scheme_name(scheme) for scheme in chosen]
+    if not names or len(set(names)) < len(names):
+        raise InputError(f"schemes: name at least one, and each only once, not {names}.")
+    return chosen
+
+
+def services(scenario: Scenario, schemes: Sequence[str | Scheme] | None) -> list[Service]:
+    """Lay every scheme on the line, which refuses any that does not fit."""
+    return [Service(scenario, scheme) for scheme in chosen_schemes(scenario, schemes)]
+
+
+def check_count(name: str, count: int, most: int = limits.RUNS) -> None:
+    if isinstance(count, bool) or not isinstance(count, int) or not 1 <= count <= most:
+        raise InputError(f"{name}: must be a whole number from 1 to {most:,}, not {count!r}.")

@@ -1,0 +1,1 @@
+"""A grid of settings, stored run by run, and where each scheme wins on it."""

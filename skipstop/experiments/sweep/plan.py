@@ -1,0 +1,171 @@
+"""From a sweep's arguments to its experiment and its jobs, with every combination checked."""
+
+import copy
+import math
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import skipstop
+from skipstop.errors import InputError
+from skipstop.experiments.compare.comparison import shared_service, signalling
+from skipstop.experiments.runner.arguments import check_count, chosen_schemes
+from skipstop.experiments.runner.jobs import Job, Outcome
+from skipstop.experiments.sweep import identity
+from skipstop.experiments.sweep.experiment import Experiment, Key, points_of
+from skipstop.experiments.sweep.grid import make_grid
+from skipstop.experiments.sweep.identity import Recorded
+from skipstop.model import check_seed
+from skipstop.readers import limits
+from skipstop.results.metrics import CAPACITY, METRICS, find_measure
+from skipstop.scenario import Scenario
+from skipstop.scenario.export import to_toml
+from skipstop.scenario.scenario import file_keys, input_paths
+from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.schemes import scheme_name
+
+USUAL_MEASURES = ("mean_journey_s", "net_kwh")
+
+Work = dict[str, tuple[dict[str, Any], str | Recorded]]  # each case's settings and scheme
+
+
+@dataclass(frozen=True)
+class Plan:
+    """`scenario` carries the files of every point."""
+
+    scenario: Scenario
+    experiment: Experiment
+    work: Work
+    inputs: set[Path]
+
+    @property
+    def has_python_schemes(self) -> bool:
+        return any(isinstance(scheme, Recorded) for _, scheme in self.work.values())
+
+    def jobs(self, keys: Sequence[Key], stored: Mapping[Key, Outcome]) -> Iterator[Job]:
+        """A job for whatever each of these runs still lacks, numbered by its place in `keys`."""
+        for number, (case, seed) in enumerate(keys):
+            simulate, capacity = self.experiment.lacks(stored.get((case, seed)))
+            yield Job(number, *self.work[case], seed, simulate, capacity)
+
+
+def make_plan(
+    scenario: Scenario,
+    vary: Mapping[str, str | Iterable[Any]],
+    schemes: Sequence[str | Scheme] | None,
+    replications: int,
+    seed: int,
+    measures: Sequence[str],
+) -> Plan:
+    chosen, grid, seed = chosen_schemes(scenario, schemes), make_grid(vary), check_seed(seed)
+    check_count("replications", replications)
+    total = math.prod(map(len, grid.values())) * len(chosen) * replications
+    limits.at_most(total, limits.RUNS, "sweep: runs", "Use fewer values or replications.")
+    named = (find_measure(name, "measure") for name in measures or USUAL_MEASURES)
+    wanted = list(dict.fromkeys(named))
+    survey = _Survey(scenario.reread(_texts(grid)), chosen)
+    for point in points_of(grid):
+        survey.visit(point)
+    experiment = Experiment(
+        version=skipstop.__version__,
+        name=scenario.name,
+        notes=survey.notes(),
+        scenario=to_toml(scenario),
+        fingerprint=identity.digest(survey.cases),
+        vary=grid,
+        schemes=[scheme_name(scheme) for scheme in chosen],
+        replications=replications,
+        seed=seed,
+        measures=wanted,
+        basis=survey.basis(),
+        warnings=list(survey.warnings),
+        figures=[*(METRICS if wanted != [CAPACITY] else ()), *[CAPACITY] * (CAPACITY in wanted)],
+        cases=survey.cases,
+        vary_in_full={
+            key: [survey.in_full(key, v) for v in values] for key, values in grid.items()
+        },
+        python_schemes=[scheme.name for scheme in chosen if not isinstance(scheme, str)],
+    )
+    return Plan(survey.scenario, experiment, survey.work, survey.inputs | {*input_paths(scenario)})
+
+
+def _texts(value: Any) -> Iterator[str]:
+    """Every text among the varied values, any of which may name a file."""
+    if isinstance(value, str):
+        yield value
+        yield os.path.abspath(value)
+    elif isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            yield from _texts(item)
+
+
+def _nested(dotted: str, value: Any) -> dict[str, Any]:
+    table, _, rest = dotted.partition(".")
+    return {table: _nested(rest, value) if rest else value}
+
+
+@dataclass
+class _Survey:
+    """Tries every combination, which also reads every file that one of them names."""
+
+    scenario: Scenario
+    schemes: list[str | Scheme]
+    cases: list[list[str]] = field(default_factory=list)
+    work: Work = field(default_factory=dict)
+    inputs: set[Path] = field(default_factory=set)
+    warnings: dict[str, None] = field(default_factory=dict)
+    shared: set[tuple[str, str]] = field(default_factory=set)
+    systems: set[str] = field(default_factory=set)
+    paths: dict[tuple[str, str], str] = field(default_factory=dict)  # by key and name as given
+    provenance: dict[bool, str] = field(default_factory=dict)  # by whether demand is synthetic
+
+    def visit(self, point: dict[str, Any]) -> None:
+        try:
+            variant = self.scenario.set(point)
+            laid = [identity.lay(variant, scheme) for scheme in self.schemes]
+        except InputError as error:
+            where = ", ".join(f"{key} = {value}" for key, value in point.items())
+            raise InputError(f"with {where}: {error}") from None
+        services = [service for service, _ in laid]
+        settings, tables = identity.settings_and_schemes(variant, self.scenario.files)
+        work = {
+            f"{settings}-{identity.scheme_digest(scheme, tables)}": (variant.written, scheme)
+            for _, scheme in laid
+        }
+        self.cases.append(list(work))
+        self.work |= work
+        self.inputs.update(input_paths(variant))
+        said = [*variant.warnings, *(warning for each in services for warning in each.warnings)]
+        self.warnings |= dict.fromkeys(said)
+        self.shared.add(shared_service(services))
+        self.systems.add(signalling(variant))
+        found = {dotted: holder[key] for holder, key, dotted in file_keys(variant.written)}
+        for varied, value in point.items():
+            for holder, key, dotted in file_keys(_nested(varied, value)):
+                if dotted in found:
+                    path = variant.files.path(found[dotted]).resolve()
+                    self.paths[dotted, holder[key]] = path.as_posix()
+        synthetic = variant.settings.demand.file is None
+        self.provenance.setdefault(synthetic, variant.settings.provenance)
+
+    def in_full(self, varied: str, value: Any) -> Any:
+        """The value, with each file that it names by its full path."""
+        written: Any = _nested(varied, copy.deepcopy(value))
+        for holder, key, dotted in file_keys(written):
+            holder[key] = self.paths.get((dotted, holder[key]), holder[key])
+        for table in varied.split("."):
+            written = written[table]
+        return written
+
+    def basis(self) -> str:
+        kind, amount = min(self.shared)
+        flow = kind + (amount if len(self.shared) == 1 else " at each point")
+        return f"{flow}; {min(self.systems) if len(self.systems) == 1 else 'signalling as varied'}"
+
+    def notes(self) -> str:
+        """The points' own provenance, since varying a key may replace a demand file."""
+        if len(self.provenance) == 1:
+            return min(self.provenance.values())
+        return f"{self.provenance[False]} Demand is synthetic at some points.".lstrip()

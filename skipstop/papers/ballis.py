@@ -1,0 +1,133 @@
+"""Ballis et al.: Table 1 by calibration on one direction, and the interleaved timetable."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from skipstop.experiments.turnbacks import search_offsets
+from skipstop.papers import Figure, Reproduction
+from skipstop.papers.trips import simulate, timed_calls
+from skipstop.readers.files import Files
+from skipstop.scenario import Scenario, load
+from skipstop.scenario.line import UP
+from skipstop.schedules.course import Surveyor
+from skipstop.schedules.schemes.plain import AllStop
+
+# Table 1, the simulated column, in the order of travel.
+UP_S = (
+    158,
+    139,
+    114,
+    54,
+    71,
+    115,
+    58,
+    92,
+    77,
+    115,
+    74,
+    51,
+    75,
+    55,
+    98,
+    58,
+    65,
+    102,
+    118,
+    173,
+    103,
+    99,
+)
+DOWN_S = (
+    100,
+    94,
+    154,
+    102,
+    91,
+    62,
+    55,
+    85,
+    53,
+    69,
+    50,
+    68,
+    116,
+    73,
+    91,
+    58,
+    103,
+    65,
+    52,
+    101,
+    131,
+    177,
+)
+_LIMITS_KMH = (20.0, 70.0)
+_HALVINGS = 10
+
+
+def with_limits(scenario: Scenario, limits_kmh: np.ndarray) -> Scenario:
+    rows = zip(scenario.line.position_m, limits_kmh, strict=False)
+    text = "position_m,speed_limit_kmh\n" + "".join(f"{at:g},{limit:.1f}\n" for at, limit in rows)
+    files = Files(scenario.files.folder, {str(scenario.settings.line.profile): text.encode()})
+    return Scenario(scenario.written, scenario.source, files)
+
+
+def calibrate(scenario: Scenario) -> np.ndarray:
+    """A speed limit for each section, by bisection, that gives the published time going up."""
+    low, high = (np.full(len(UP_S), bound) for bound in _LIMITS_KMH)
+    for _ in range(_HALVINGS):
+        middle = (low + high) / 2
+        (course,) = Surveyor(with_limits(scenario, middle)).courses(
+            AllStop(), scenario.line.order(UP)
+        )
+        too_slow = np.array(course.run_s) > UP_S
+        low, high = np.where(too_slow, middle, low), np.where(too_slow, high, middle)
+    return np.asarray(np.round((low + high) / 2, 1))
+
+
+def reproduce(seed: int) -> Reproduction:
+    athens = load("athens", {"demand.passengers_per_hour": 0})
+    athens = with_limits(athens, calibrate(athens))
+    calls = timed_calls(simulate(athens, "all-stop", seed))
+    run_s = calls.groupby(["direction", "station"])["run_s"].mean()
+    down = zip(pairwise(athens.stations[::-1]), DOWN_S, strict=True)
+    figures = [
+        Figure("Running time up (calibrated)", "s", sum(UP_S), float(run_s["up"].sum())),
+        Figure("Running time down (predicted)", "s", sum(DOWN_S), float(run_s["down"].sum())),
+        *(
+            Figure(f"{a} to {b}", "s", published, float(run_s["down", b]))
+            for (a, b), published in down
+        ),
+        *_timetable(athens, 180, 20_000, seed),
+        *_timetable(athens, 150, 24_000, seed),
+    ]
+    note = (
+        "Gradients, curves and tractive effort are unpublished. So each section's speed limit is "
+        "calibrated on the paper's simulated times going up, and the times going down are "
+        "predictions. They are mostly too long, since the real line falls towards Piraeus and "
+        "this one is level. Places an hour are the simulated flow times 1,000 a train."
+    )
+    return Reproduction("Ballis, Liberis and Moschovou: Athens Line 1", figures, note)
+
+
+def _timetable(athens: Scenario, headway_s: int, places: int, seed: int) -> list[Figure]:
+    settings = athens.settings
+    line = athens.set(
+        {"service.wagons_per_hour": settings.service.consist_wagons * 3600 / headway_s}
+    )
+    offsets = search_offsets(line, step_s=30, seed=seed)
+    best_s = offsets["down_offset_s"][offsets["best"]].iloc[0]
+    result = simulate(line.set({"service.down_offset_s": best_s}), "all-stop", seed)
+    central = result.stops[result.stops["departed_s"].between(settings.start, settings.end)]
+    gaps_s = central[central["station"] == "Omonia"].groupby("direction")["departed_s"].diff()
+    label = f"two itineraries every {headway_s / 30:g} min"
+    return [
+        Figure(f"Longest headway at Omonia, {label}", "s", headway_s, float(gaps_s.max())),
+        Figure(
+            f"Places, {label}",
+            "people/h",
+            places,
+            result.summary["wagons_per_hour"] * settings.wagon.capacity,
+        ),
+    ]

@@ -1,0 +1,128 @@
+"""A feed's files, in a zip or a folder and at any depth."""
+
+import io
+import lzma
+import os
+import zipfile
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
+from pathlib import Path, PurePosixPath
+
+from skipstop.errors import InputError, listed
+from skipstop.readers import limits
+from skipstop.readers.files import read_bytes
+from skipstop.readers.options import FileOptions
+from skipstop.readers.tables import Column, Field, find_table, open_sheet
+from skipstop.readers.tables.sheet import check_archive
+
+_REQUIRED = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+_MOST_FILES = 100_000
+_ZIP_FAULTS = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    OSError,
+    EOFError,
+    RuntimeError,
+    ValueError,
+)
+
+_Members = Mapping[str, Callable[[], bytes]]
+
+
+class Feed:
+    def __init__(self, name: str, members: _Members) -> None:
+        self.name = name
+        self.warnings: list[str] = []
+        self._files = self._find(members, may_unzip=True)
+
+    @classmethod
+    def open(cls, path: Path) -> "Feed":
+        if not os.path.isdir(path):
+            return cls.of_zip(path.name, read_bytes(path, "feed"))
+        members: dict[str, Callable[[], bytes]] = {}
+        for folder, _, names in os.walk(path):
+            files = (Path(folder, name) for name in names)
+            members |= {
+                f.relative_to(path).as_posix(): partial(read_bytes, f, "feed") for f in files
+            }
+            limits.at_most(
+                len(members), _MOST_FILES, f"{path}: files", "Give the feed's own folder."
+            )
+        return cls(path.resolve().name, members)
+
+    @classmethod
+    def of_zip(cls, name: str, data: bytes) -> "Feed":
+        return cls(name, _unzip(name, data))
+
+    def table(
+        self, file: str, required: Sequence[str], optional: Sequence[str] = ()
+    ) -> dict[str, Column]:
+        """The file's columns. An optional file that is absent or empty has none."""
+        data = self._files[file]() if file in self._files else b""
+        if file not in _REQUIRED and not data.strip():
+            return {}
+        sheet = open_sheet(
+            data, f"{self.name}, {file}", "feed", FileOptions(decimal="."), self.warnings
+        )
+        fields = {name: Field([name], name in required) for name in (*required, *optional)}
+        return find_table(sheet, fields, "GTFS requires it.").read()
+
+    def records(
+        self, file: str, required: Sequence[str], optional: Sequence[str] = ()
+    ) -> list[dict[str, str]]:
+        """The file's rows, with an empty text for a column that is absent."""
+        columns = {
+            name: column.raw() for name, column in self.table(file, required, optional).items()
+        }
+        blank = dict.fromkeys(optional, "")
+        return [
+            blank | dict(zip(columns, row, strict=True))
+            for row in zip(*columns.values(), strict=True)
+        ]
+
+    def _find(self, members: _Members, may_unzip: bool) -> _Members:
+        folders: dict[str, dict[str, Callable[[], bytes]]] = {}
+        for member, read in members.items():
+            path = PurePosixPath(member.replace("\\", "/"))
+            if "__MACOSX" not in path.parts:
+                folders.setdefault(str(path.parent), {})[path.name.lower()] = read
+        whole = [folder for folder, files in folders.items() if set(_REQUIRED) <= set(files)]
+        inner = [
+            m for m in members if m.lower().endswith(".zip") and "__MACOSX" not in m
+        ] * may_unzip
+        if len(whole) == 1 or "." in whole:
+            return folders["." if "." in whole else whole[0]]
+        if not whole and len(inner) == 1:
+            return self._find(_unzip(f"{self.name}, {inner[0]}", members[inner[0]]()), False)
+        if whole or inner:
+            raise InputError(
+                f"{self.name}: holds several feeds ({listed(whole or inner)}). Give just one."
+            )
+        nearest = max(
+            folders.values(), key=lambda files: len(set(_REQUIRED) & set(files)), default={}
+        )
+        absent = listed(name for name in _REQUIRED if name not in nearest)
+        raise InputError(f"{self.name}: has no {absent}. Give a GTFS zip or its unpacked folder.")
+
+
+def _unzip(name: str, data: bytes) -> _Members:
+    def unreadable(error: Exception) -> InputError:
+        return InputError(f"{name}: is not a readable zip file ({error}). Download it again.")
+
+    def read(member: zipfile.ZipInfo) -> bytes:
+        where = f"{name}, {member.filename}: bytes unpacked"
+        limits.at_most(member.file_size, limits.FILE_BYTES, where, "Trim the feed to one operator.")
+        try:
+            with archive.open(member) as file:
+                return file.read(member.file_size + 1)  # never more than it declares
+        except _ZIP_FAULTS as error:
+            raise unreadable(error) from None
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    except _ZIP_FAULTS as error:
+        raise unreadable(error) from None
+    check_archive(archive, name)
+    return {member.filename: partial(read, member) for member in archive.infolist()}

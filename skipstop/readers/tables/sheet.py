@@ -1,0 +1,154 @@
+"""A file as rows of text cells, whatever its format."""
+
+import csv
+import io
+import re
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import islice
+from typing import Any
+from warnings import catch_warnings
+
+from skipstop.errors import InputError, listed, suggest
+from skipstop.readers import limits
+from skipstop.readers.decoding import decode
+from skipstop.readers.names import fold, shield
+from skipstop.readers.options import FileOptions
+from skipstop.readers.tables.parquet import Coded, cell_text, parquet_columns, parquet_rows
+
+Row = Sequence[str]
+HEAD_ROWS = 200
+
+
+@dataclass
+class Sheet:
+    """Rows of cells. `section` is the scenario table whose keys settle what is ambiguous."""
+
+    name: str
+    section: str
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str = ""
+    decimal: str | None = None
+    # From the header's index and some places in it to those columns, in a file kept by columns.
+    columns: Callable[[int, Sequence[int]], list[Coded] | None] = lambda header_at, places: None
+
+    @cached_property
+    def head(self) -> list[Row]:
+        """The first rows, among which the header is looked for."""
+        head = list(islice(self.rows(), HEAD_ROWS))
+        if not any(cell.strip() for row in head for cell in row):
+            raise InputError(f"{self.name}: is empty. It needs a header and rows.")
+        widest = max(map(len, head))
+        limits.at_most(widest, limits.COLUMNS, f"{self.name}: columns", "Remove some.")
+        return head
+
+
+def open_sheet(
+    data: bytes,
+    name: str,
+    section: str,
+    options: FileOptions,
+    warnings: list[str],
+    expected: Collection[str] = (),
+) -> Sheet:
+    """Recognise the format from the content, not from the name."""
+    if data.startswith(b"PAR1"):
+        whole = partial(parquet_columns, data, name)
+        return Sheet(name, section, partial(parquet_rows, data, name), "", options.decimal, whole)
+    if data.startswith(b"PK\x03\x04"):
+        return _workbook_sheet(data, name, section, options)
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
+        raise InputError(f"{name}: is an old .xls, encrypted or gzip file. Save it as xlsx or CSV.")
+    cure = f'Save it as UTF-8, or name its encoding, as in {section}.encoding = "cp1250".'
+    # Held as UTF-8: a StringIO would take four bytes a character.
+    text = decode(data, name, warnings, cure, options.encoding, expected).encode(errors="replace")
+    delimiter = _delimiter(text[:200_000].decode(errors="ignore"))
+
+    def rows() -> Iterator[Row]:
+        lines = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="")
+        reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+        try:
+            yield from reader
+        except csv.Error as error:
+            raise InputError(
+                f"{name}, line {reader.line_num}: {error}. Look for a quote that is not closed."
+            ) from None
+
+    return Sheet(name, section, rows, delimiter, options.decimal)
+
+
+def _delimiter(sample: str) -> str:
+    """The character that splits most lines into one and the same number of cells."""
+    if declared := re.match(r'"?sep=([,;\t|])', sample):
+        return declared[1]
+    unquoted = re.sub(r'"[^"]*"', "", sample)
+    lines = [line for line in unquoted.splitlines() if line.strip()][:HEAD_ROWS]
+
+    def agreement(delimiter: str) -> int:
+        counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
+        return max(counts.values(), default=0)
+
+    # Commas also occur within cells, so any other character that splits the lines wins.
+    rival = max("\t;|", key=agreement)
+    return rival if agreement(rival) and 1.5 * agreement(rival) >= agreement(",") else ","
+
+
+def check_archive(archive: zipfile.ZipFile, name: str) -> None:
+    """Refuse an archive that unpacks to more than the limit."""
+    unpacked = sum(member.file_size for member in archive.infolist())
+    limits.at_most(unpacked, limits.UNPACKED_BYTES, f"{name}: bytes unpacked", "Trim it.")
+
+
+def _workbook_sheet(data: bytes, name: str, section: str, options: FileOptions) -> Sheet:
+    import openpyxl
+
+    def unreadable(error: Exception) -> InputError:
+        return InputError(f"{name}: is not a readable xlsx workbook ({error}). Save it anew.")
+
+    # openpyxl raises whatever its XML and zip layers do, and warns about styles.
+    try:
+        check_archive(zipfile.ZipFile(io.BytesIO(data)), name)
+        with catch_warnings(action="ignore"):
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        pages = {page.title: page for page in book.worksheets}
+        for page in pages.values():
+            page.reset_dimensions()  # some programs store a wrong size
+        filled = [title for title, page in pages.items() if any(map(any, page.values))]
+    except InputError:
+        raise
+    except Exception as error:
+        raise unreadable(error) from None
+    title = _choose_sheet(filled or list(pages), options.sheet, name, section)
+
+    def rows() -> Iterator[Row]:
+        try:
+            for values in pages[title].values:
+                yield [cell_text(value) for value in values]
+        except Exception as error:
+            raise unreadable(error) from None
+
+    return Sheet(f"{name}, sheet '{title}'", section, rows, decimal=options.decimal)
+
+
+def _choose_sheet(titles: list[str], wanted: str | None, name: str, section: str) -> str:
+    if wanted is None:
+        if len(titles) != 1:
+            raise InputError(
+                f"{name}: has {len(titles)} sheets ({listed(titles, 20)}). "
+                f"Choose one with {section}.sheet."
+            )
+        return titles[0]
+    for title in sorted(titles, key=lambda title: title != wanted):
+        if fold(title) == fold(wanted):
+            return title
+    raise InputError(f"{section}.sheet: {name} has no sheet '{wanted}'. {suggest(wanted, titles)}")
+
+
+def sheet_of(records: Sequence[dict[str, Any]], name: str, section: str) -> Sheet:
+    """Rows that are written in the scenario itself."""
+    header = list(dict.fromkeys(key for record in records for key in record))
+    rows = [header, *([shield(cell_text(record.get(key))) for key in header] for record in records)]
+    return Sheet(name, section, lambda: iter(rows), decimal=".")

@@ -1,0 +1,1 @@
+"""One run as tables: its summary, its shortfalls, the operator's tables, and writing them."""

@@ -1,0 +1,74 @@
+"""Counts over a run's trips that must not depend on where its edges happen to fall."""
+
+from collections import defaultdict, deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from skipstop.agents.logbook import Call
+from skipstop.readers.clock import HOUR_S
+from skipstop.schedules.service import Service
+from skipstop.schedules.timetable import READY_TOLERANCE_S, Trip
+from skipstop.track.layout import along
+
+Passing = tuple[float, Trip]
+
+
+def hourly_rate(
+    times_s: Sequence[float], amounts: Sequence[float], span: tuple[float, float]
+) -> float:
+    """What passes in an hour. A headway that straddles an end of the span counts in part."""
+    if not len(times_s):
+        return 0.0
+    before, after = np.interp(span, times_s, np.cumsum(amounts), left=0)
+    return float((after - before) * HOUR_S / (span[1] - span[0]))
+
+
+def headways_s(service: Service, passings: Sequence[Passing]) -> np.ndarray:
+    """Between the vehicles that passed mid-line in the run, or were planned to."""
+    settings, positions_m = service.scenario.settings, service.scenario.line.position_m
+
+    def planned_s(trip: Trip) -> float:
+        way = trip.course.direction
+        places_m = [along(way, positions_m[station]) for station in trip.course.stations]
+        return float(np.interp(along(way, service.mid_line_m), places_m, trip.arrivals_s))
+
+    rows = [
+        row
+        for row, (time_s, trip) in enumerate(passings)
+        if settings.start <= time_s < settings.end
+        or settings.start <= planned_s(trip) < settings.end <= time_s
+    ]
+    within = passings[rows[0] : rows[-1] + 1] if rows else ()
+    return np.diff([time_s for time_s, _ in within])
+
+
+def wagons_needed(service: Service, calls: Sequence[Call], moving_s: float) -> int:
+    """The fleet that the run's trips take, if a wagon idle for `moving_s` can be sent anywhere."""
+    settings, began = service.scenario.settings, dict[Trip, float]()
+    ready_s: dict[Trip, float] = {}
+    for call in calls:
+        began.setdefault(call.trip, call.arrived_s)
+        if call.ends_trip:
+            turned_s = call.departed_s + service.turnback(call.station)[0]
+            ready_s[call.trip] = turned_s - 2 * READY_TOLERANCE_S
+    moves = []
+    for trip, began_s in began.items():
+        if began_s < settings.end and ready_s.get(trip, np.inf) >= settings.start:
+            (first, last), way = trip.course.ends, trip.course.direction
+            moves.append((began_s, True, (first, way), trip.course.wagons))
+            moves.append((ready_s.get(trip, np.inf), False, (last, 1 - way), trip.course.wagons))
+    idle_since: dict[tuple[int, int], deque[float]] = defaultdict(deque)
+    fleet = 0
+    for time_s, leaves, turnback, wagons in sorted(moves):
+        here = idle_since[turnback]
+        for _ in range(wagons):
+            if not leaves:
+                here.append(time_s)
+            elif here:
+                here.pop()
+            elif far := [at for at in idle_since.values() if at and at[0] <= time_s - moving_s]:
+                far[0].popleft()
+            else:
+                fleet += 1
+    return fleet

@@ -1,0 +1,29 @@
+"""The charts of the report and the dashboard, as Plotly figures. Also `skipstop.charts`.
+
+`table` is what `skipstop.compare` returns. `runs` are results of `skipstop.run`, of one or more
+schemes and seeds; the first scheme is the baseline. A scheme that does not cope is grey, and no
+change is drawn for it or against it.
+"""
+
+from skipstop.viz.charts.comparison import (
+    capacity,
+    changes,
+    energy,
+    journey,
+    load,
+    winners_by_length,
+    winners_by_pair,
+)
+from skipstop.viz.charts.diagrams import speed_distance, time_distance
+
+__all__ = [
+    "capacity",
+    "changes",
+    "energy",
+    "journey",
+    "load",
+    "speed_distance",
+    "time_distance",
+    "winners_by_length",
+    "winners_by_pair",
+]

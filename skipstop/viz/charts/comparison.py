@@ -1,0 +1,249 @@
+"""Charts of schemes side by side, from a comparison's table or from their runs."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from skipstop.results.metrics import MEASURES, missing, percent
+from skipstop.results.overload import NOT_COMPARABLE, Overload
+from skipstop.results.result import Result
+from skipstop.results.totals import Totals
+from skipstop.scenario.line import DIRECTIONS
+from skipstop.viz.charts import style
+from skipstop.viz.charts.style import styled, text
+
+Runs = Sequence[Result | Totals]
+_CHANGES = ("mean_journey_s", "mean_ride_s", "mean_wait_s", "p95_wait_s", "net_kwh", "fleet")
+
+
+def changes(table: pd.DataFrame, metrics: Sequence[str] = _CHANGES) -> go.Figure:
+    """Each scheme's change against the first, with its 95% interval."""
+    base, *others = colours = style.colours(table["scheme"])
+    figure, overloads = go.Figure(), _overloads(table)
+    others = [name for name in others if name not in overloads and base not in overloads]
+    for scheme in others:
+        rows = table[table["scheme"] == scheme].set_index("metric").loc[list(metrics)]
+        figure.add_bar(
+            name=text(scheme),
+            y=[MEASURES[metric].label for metric in metrics],
+            x=rows["change_pct"],
+            orientation="h",
+            marker_color=colours[scheme],
+            error_x={
+                "array": rows["change_high"] - rows["change_pct"],
+                "color": style.INK,
+                "thickness": 1.2,
+            },
+            hovertext=["" if missing(value) else percent(value) for value in rows["change_pct"]],
+            hoverinfo="text+name",
+        )
+    height = 110 + 20 * len(metrics) * max(len(others), 2)
+    styled(figure, f"Change against {text(base)} (%); left is better", "", height, showlegend=True)
+    figure.update_yaxes(autorange="reversed", showgrid=False, ticksuffix=" ")
+    return _cautioned(figure, overloads.values())
+
+
+def journey(table: pd.DataFrame) -> go.Figure:
+    """The mean journey, split into wait and ride."""
+    means = _means(table)
+    parts = {"Wait": (means["mean_wait_s"], "#f3c583"), "Ride": (means["mean_ride_s"], "#475569")}
+    return _stacked(parts, "Mean journey (s)", _overloads(table))
+
+
+def energy(table: pd.DataFrame) -> go.Figure:
+    """Where the energy goes, and how much comes back."""
+    means = _means(table)
+    resistance, drag = means["resistance_kwh"], means["nose_drag_kwh"]
+    parts = {
+        "Starting and climbing": (means["traction_kwh"] - resistance - drag, "#475569"),
+        "Running resistance": (resistance, "#a8b4c4"),
+        "Nose drag": (drag, "#7c3aed"),
+        "Auxiliaries": (means["auxiliary_kwh"], "#f3c583"),
+        "Regenerated": (-means["regenerated_kwh"], style.BETTER),
+    }
+    used = {name: part for name, part in parts.items() if part[0].any()}
+    return _stacked(used, "Energy (kWh)", _overloads(table))
+
+
+def capacity(table: pd.DataFrame) -> go.Figure:
+    """What `skipstop.capacity` returns, as bars."""
+    flows, overloads = table["wagons_per_hour"], _overloads(table)
+    colours = style.colours(table["scheme"]) | dict.fromkeys(overloads, style.GREYED)
+    margins = table.get("high", flows) - flows
+    bars = go.Bar(
+        y=style.labels(table["scheme"]),
+        x=flows,
+        orientation="h",
+        marker_color=list(colours.values()),
+        error_x={"array": margins, "color": style.INK} if margins.any() else None,
+        insidetextanchor="middle",
+        text=[f"{flow:,.0f}" for flow in flows],
+        hoverinfo="x+y",
+    )
+    figure = styled(go.Figure(bars), "Most wagons an hour, one way", "", 110 + 42 * len(table))
+    figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
+    return style.caution(figure, [f"{each}." for each in overloads.values()])
+
+
+def winners_by_length(runs: Runs) -> go.Figure:
+    """The change in the mean journey against the first scheme, by the number of stations ridden."""
+    totals = _totals(runs)
+    (base_name, base), *others = totals.items()
+    places = np.arange(len(base.stations))
+    lengths = np.abs(np.subtract.outer(places, places)).ravel()
+
+    def by_length(matrix: np.ndarray) -> np.ndarray:
+        return np.bincount(lengths, matrix.ravel())[1:]
+
+    figure, colours = go.Figure(), style.colours(totals)
+    for name, other in others:
+        if base.overload or other.overload:
+            continue
+        change = _change(
+            *(by_length(m) for m in (other.journey_s, other.trips, base.journey_s, base.trips))
+        )
+        figure.add_scatter(
+            name=text(name),
+            x=places[1:],
+            y=change,
+            mode="lines+markers",
+            line_color=colours[name],
+            hovertemplate="%{x} stations: %{y:+.1f}%",
+        )
+    y_title = f"Journey against {text(base_name)} (%)"
+    styled(figure, "Trip length (stations)", y_title, showlegend=True)
+    figure.update_yaxes(rangemode="tozero")
+    return _cautioned(figure, (total.overload for total in totals.values()))
+
+
+def winners_by_pair(runs: Runs, scheme: str) -> go.Figure:
+    """The change in the mean journey under `scheme`, for each pair of stations."""
+    totals = _totals(runs)
+    base, other = next(iter(totals.values())), totals[scheme]
+    change = _change(other.journey_s, other.trips, base.journey_s, base.trips)
+    if base.overload or other.overload:
+        change[:] = np.nan
+    known = np.abs(change[~np.isnan(change)])
+    reach = max(float(np.percentile(known, 95)), 1.0) if len(known) else 1.0
+    names = [text(name) for name in base.stations]
+    named = len(names) <= 100
+    heat = go.Heatmap(
+        z=change.astype(np.float32),
+        zmin=-reach,
+        zmax=reach,
+        colorscale=[[0, style.BETTER], [0.5, "#f8fafc"], [1, style.WORSE]],
+        colorbar={"title": {"text": "Change in journey (%)", "side": "right"}, "thickness": 12},
+        text=[[f"{a} to {b}" for b in names] for a in names] if named else None,
+        hovertemplate=("%{text}: " if named else "") + "%{z:+.1f}%<extra></extra>",
+        hoverongaps=False,
+    )
+    figure = styled(
+        go.Figure(heat),
+        "To",
+        "From",
+        160 + 14 * min(max(len(names), 16), 45) + style.name_room(base.stations),
+    )
+    axis = style.station_axis(base.stations) | {"showgrid": False, "zeroline": False}
+    figure.update_xaxes(tickangle=-60, **axis).update_yaxes(autorange="reversed", **axis)
+    return _cautioned(figure, (base.overload, other.overload))
+
+
+def load(runs: Runs, direction: str = "up") -> go.Figure:
+    """The mean number of people in a wagon, along the line."""
+    totals = _totals(runs)
+    figure, colours = go.Figure(), style.colours(totals)
+    for name, total in totals.items():
+        aboard = total.load[DIRECTIONS.index(direction)]
+        figure.add_scatter(
+            name=text(name),
+            y=np.append(aboard, aboard[-1]),
+            mode="lines",
+            line={"shape": "hv"} | style.line_look(colours[name], not total.overload),
+            hovertemplate="%{y:.0f} people",
+        )
+    stations = next(iter(totals.values())).stations
+    height = 260 + style.name_room(stations)
+    styled(figure, f"Station (going {direction})", "People a wagon", height, showlegend=True)
+    figure.update_xaxes(
+        tickangle=-60,
+        autorange=direction == "up" or "reversed",
+        zeroline=False,
+        **style.station_axis(stations),
+    )
+    figure.update_yaxes(rangemode="tozero")
+    return _cautioned(figure, (total.overload for total in totals.values()))
+
+
+def _overloads(table: pd.DataFrame) -> dict[str, Overload]:
+    """A table that was read back from a file has lost its places, and an old one has no `copes`."""
+    places = table.attrs.get("overloaded_at", {})
+    names = table["scheme"][~table["copes"]] if "copes" in table else []
+    return {name: Overload(name, places.get(name, "")) for name in names}
+
+
+def _cautioned(figure: go.Figure, overloads: Iterable[Overload | None]) -> go.Figure:
+    return style.caution(
+        figure, [f"{each}, and is {NOT_COMPARABLE}." for each in overloads if each]
+    )
+
+
+def _means(table: pd.DataFrame) -> pd.DataFrame:
+    return table.pivot(index="scheme", columns="metric", values="mean").loc[
+        table["scheme"].unique()
+    ]
+
+
+def _stacked(
+    parts: dict[str, tuple[pd.Series, str]], title: str, overloads: dict[str, Overload]
+) -> go.Figure:
+    figure = go.Figure()
+    amount = "%{x:,.0f}"
+    greyed = f'<span style="color:{style.MUTED}">{amount}</span>'
+    for name, (values, colour) in parts.items():
+        coping = [at for at, scheme in enumerate(values.index) if scheme not in overloads]
+        figure.add_bar(
+            name=name,
+            y=style.labels(values.index),
+            x=values,
+            orientation="h",
+            marker={"color": colour, "line": {"color": "white", "width": 1}},
+            # Greying by selection leaves the legend its colours.
+            selectedpoints=coping if overloads else None,
+            unselected={"marker": {"color": style.GREYED, "opacity": 1}},
+            texttemplate=[greyed if each in overloads else amount for each in values.index],
+            textposition="inside",
+            insidetextanchor="middle",
+            textangle=0,
+            hovertemplate="%{x:,.1f}",
+        )
+    bars = max((len(values) for values, _ in parts.values()), default=1)
+    hide_cramped = {"minsize": 11, "mode": "hide"}
+    styled(
+        figure,
+        title,
+        "",
+        110 + 42 * bars,
+        barmode="relative",
+        uniformtext=hide_cramped,
+        showlegend=True,
+    )
+    figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
+    return _cautioned(figure, overloads.values())
+
+
+def _totals(runs: Runs) -> dict[str, Totals]:
+    by_scheme: dict[str, list[Totals]] = {}
+    for run in runs:
+        by_scheme.setdefault(run.scheme, []).append(
+            Totals.of(run) if isinstance(run, Result) else run
+        )
+    return {name: Totals.total(parts) for name, parts in by_scheme.items()}
+
+
+def _change(
+    total: np.ndarray, trips: np.ndarray, base_total: np.ndarray, base_trips: np.ndarray
+) -> np.ndarray:
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return np.asarray(100 * (total / trips / (base_total / base_trips) - 1))

@@ -1,0 +1,136 @@
+"""A sweep's charts: curves along one key, and maps of the winner over two."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from skipstop.experiments.sweep.break_even import key_title
+from skipstop.results.metrics import CAPACITY, MEASURES
+from skipstop.results.overload import NOT_COMPARABLE
+from skipstop.viz.charts import style
+from skipstop.viz.charts.style import styled, text
+
+_MOST_LABELLED_CELLS = 120
+_CROSS_ROW = 0.06  # of the chart's height
+
+
+def curves(rows: pd.DataFrame, key: str, numeric: bool, relative: bool) -> go.Figure:
+    """One measure of each scheme against one key: itself, or its change against the first.
+
+    `rows` are from `measure_rows`. A curve is broken wherever it is not comparable.
+    """
+    colours, figure = style.colours(rows["scheme"]), go.Figure()
+    columns = ["change_pct", "change_low", "change_high"] if relative else ["mean", "low", "high"]
+    rows = rows.sort_values(key, kind="stable") if numeric else rows
+    drawn = rows[columns].where(rows["comparable" if relative else "copes"])
+    rows = rows.assign(
+        x=rows[key] if numeric else [text(value) for value in rows[key]],
+        **dict(zip(("y", "y_low", "y_high"), (drawn[name] for name in columns), strict=True)),
+    )
+    for scheme in list(colours)[relative:]:
+        curve, colour = rows[rows["scheme"] == scheme], colours[scheme]
+        look: dict[str, Any] = {"mode": "lines+markers"}
+        if numeric:
+            _add_bands(figure, curve, colour)
+        else:
+            margins = {"array": curve["y_high"] - curve["y"]}
+            look = {"mode": "markers", "marker_size": 10, "error_y": margins}
+        figure.add_scatter(name=text(scheme), x=curve["x"], y=curve["y"], line_color=colour, **look)
+    y_title = MEASURES[rows["metric"].iloc[0]].title
+    if relative:
+        y_title = f"Change against {text(next(iter(colours)))} (%)"
+        figure.update_yaxes(rangemode="tozero")
+    figure.update_xaxes(type="linear" if numeric else "category", zeroline=False)
+    styled(figure, text(key_title(key)), y_title, 360, showlegend=True)
+    # Capacity is measured apart from the run, so a jam does not spoil the figure itself.
+    at_value = rows["metric"].iloc[0] == CAPACITY and not relative
+    return _add_crosses(figure, rows[rows["overload"].notna()], colours, at_value)
+
+
+def _add_bands(figure: go.Figure, curve: pd.DataFrame, colour: str) -> None:
+    gaps = curve["y_low"].isna()
+    for _, band in curve[~gaps].groupby(gaps.cumsum()):
+        figure.add_scatter(
+            x=[*band["x"], *band["x"][::-1]],
+            y=[*band["y_high"], *band["y_low"][::-1]],
+            fill="toself",
+            fillcolor=style.faint(colour),
+            mode="none",
+            hoverinfo="skip",
+            showlegend=False,
+        )
+
+
+def _add_crosses(
+    figure: go.Figure, overloaded: pd.DataFrame, colours: dict[str, str], at_value: bool
+) -> go.Figure:
+    """Mark where schemes do not cope: at their values, or else each in a row above the curves."""
+    by_scheme, lines = list(overloaded.groupby("scheme", sort=False)), []
+    for place, (scheme, rows) in enumerate(by_scheme):
+        figure.add_scatter(
+            x=rows["x"],
+            y=rows["mean"] if at_value else [-place] * len(rows),
+            yaxis="y" if at_value else "y2",
+            mode="markers",
+            marker={"symbol": "x-thin", "size": 8, "line": {"color": colours[scheme], "width": 2}},
+            hovertext=[text(each) for each in rows["overload"]],
+            hoverinfo="text",
+            showlegend=False,
+        )
+        usual = Counter(rows["overload"]).most_common(1)[0][0]
+        lines.append(f"{usual}.")
+    if by_scheme and not at_value:
+        border = 1 - min(_CROSS_ROW * len(by_scheme), 0.4)
+        strip = {"domain": [border, 1], "range": [0.5 - len(by_scheme), 0.5], "visible": False}
+        figure.update_layout(yaxis_domain=[0, border - 0.02], yaxis2=strip)
+    return style.caution(figure, [f"Crosses are {NOT_COMPARABLE}:", *lines] if lines else [])
+
+
+def winner_map(points: pd.DataFrame, across: str, down: str, schemes: list[str]) -> go.Figure:
+    """A cell for each pair of values, in the colour of the scheme that wins there.
+
+    A point has its winning `scheme`, whether that is `sure`, the cell's `words` and its `hover`.
+    """
+    colours = style.colours(schemes)
+    paints = ["#f5f6f8", *(paint for c in colours.values() for paint in (style.faint(c, 0.25), c))]
+    xs, ys = (points[key].unique().tolist() for key in (across, down))
+    cells = np.zeros((len(ys), len(xs)))
+    words, hover = np.full((2, *cells.shape), "", object)
+    for _, point in points.iterrows():
+        at = (ys.index(point[down]), xs.index(point[across]))
+        if point["scheme"] in schemes:
+            cells[at] = 1 + 2 * schemes.index(point["scheme"]) + point["sure"]
+        words[at], hover[at] = ("<br>".join(map(text, point[c])) for c in ("words", "hover"))
+    heat = go.Heatmap(
+        z=cells,
+        zmin=-0.5,
+        zmax=len(paints) - 0.5,
+        colorscale=[
+            [(i + edge) / len(paints), paint] for i, paint in enumerate(paints) for edge in (0, 1)
+        ],
+        showscale=False,
+        text=words.tolist(),
+        hovertext=hover.tolist(),
+        texttemplate="%{text}" if cells.size <= _MOST_LABELLED_CELLS and len(xs) <= 12 else None,
+        textfont_size=12,
+        hoverinfo="text",
+        xgap=2,
+        ygap=2,
+    )
+    figure = go.Figure(heat)
+    for scheme, colour in colours.items():
+        marker = {"color": colour, "symbol": "square", "size": 12}
+        figure.add_scatter(name=text(scheme), x=[None], y=[None], mode="markers", marker=marker)
+    styled(
+        figure,
+        text(key_title(across)),
+        text(key_title(down)),
+        max(300, 120 + 58 * min(len(ys), 14)),
+        showlegend=True,
+    )
+    plain_axis = {"showgrid": False, "zeroline": False}
+    figure.update_xaxes(**plain_axis, **style.station_axis([str(x) for x in xs], 16))
+    return figure.update_yaxes(**plain_axis, **style.station_axis([str(y) for y in ys], 30))

@@ -1,0 +1,66 @@
+"""A scenario from files that were handed over, with no access to any other."""
+
+from collections.abc import Mapping
+from pathlib import PureWindowsPath
+from typing import Any
+
+import tomli_w
+
+from skipstop.calibration.draft import draft_scenario
+from skipstop.errors import InputError
+from skipstop.readers.files import Files
+from skipstop.readers.gtfs.feed import Feed
+from skipstop.readers.options import FileOptions
+from skipstop.readers.tables import find_table, open_sheet
+from skipstop.readers.toml import parse_toml
+from skipstop.scenario.line import STATION_FIELDS
+from skipstop.scenario.scenario import Scenario, file_keys, from_bytes
+
+_WHOLE_LINES = (".toml", ".zip")
+
+
+def uploaded_feed(files: Mapping[str, bytes]) -> Feed | None:
+    """The GTFS feed, if one came after any scenario file."""
+    latest = _latest_line(files)
+    return Feed.of_zip(latest, files[latest]) if latest.lower().endswith(".zip") else None
+
+
+def uploaded_scenario(
+    files: Mapping[str, bytes], base: Scenario, route: str | None, changes: Mapping[str, Any]
+) -> Scenario:
+    """The latest scenario file or feed, or else `base`, with the uploaded tables put into it.
+
+    A table that it does not name is the stations if it has their columns, and else the demand.
+    """
+    latest, contents = _latest_line(files), dict(files)
+    if (feed := uploaded_feed(files)) is not None:
+        if route is None:
+            raise InputError(f"Choose a route of {feed.name}.")
+        contents |= draft_scenario(feed, route).files
+        data = contents["scenario.toml"]
+    elif latest:
+        data = files[latest]
+    else:
+        data = tomli_w.dumps(base.written | {"name": "Your line", "notes": ""}).encode()
+        own = (holder[key] for holder, key, _ in file_keys(base.written))
+        contents = {name: base.files.read(name, "") for name in own} | contents
+    written = parse_toml(data, latest, [])
+    named = {PureWindowsPath(holder[key]).name for holder, key, _ in file_keys(written)}
+    tables = {
+        "line.stations" if _has_stations(name, files[name]) else "demand.file": name
+        for name in files
+        if not name.lower().endswith(_WHOLE_LINES) and not (latest and name in named)
+    }
+    return from_bytes(data, latest or "uploads", Files(None, contents), tables | dict(changes))
+
+
+def _latest_line(files: Mapping[str, bytes]) -> str:
+    return next((name for name in reversed(list(files)) if name.lower().endswith(_WHOLE_LINES)), "")
+
+
+def _has_stations(name: str, data: bytes) -> bool:
+    try:
+        find_table(open_sheet(data, name, "line", FileOptions(), []), STATION_FIELDS)
+    except InputError:
+        return False  # then it is read as demand, which reports whatever is wrong with it
+    return True

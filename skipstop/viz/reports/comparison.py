@@ -1,0 +1,193 @@
+"""The report of a comparison: the verdict first, then the evidence, then how to repeat it."""
+
+import numpy as np
+
+from skipstop.experiments.compare.comparison import Comparison
+from skipstop.experiments.compare.verdict import headline, verdicts
+from skipstop.results.metrics import CAPACITY, HEADLINE, MEASURES
+from skipstop.results.overload import NOT_COMPARABLE, together
+from skipstop.results.totals import Totals
+from skipstop.scenario.line import DIRECTIONS
+from skipstop.viz import charts
+from skipstop.viz.charts import diagrams, style
+from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
+from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
+from skipstop.viz.reports.repeat import assumptions, schemes_option
+from skipstop.viz.reports.replay import trace
+
+_TRACED_S = 900
+_TRACE_EVERY_S = 3
+
+
+def comparison_report(comparison: Comparison) -> Document:
+    scenario, (base, *others) = comparison.scenario, comparison.names
+    table = comparison.table
+    runs = [part for name in comparison.names for part in comparison.totals(name)]
+    overloads = comparison.overloads
+    comparable = [name for name in others if name not in overloads and base not in overloads]
+    greyed = f"{together(overloads.values())}. Figures in grey italics are {NOT_COMPARABLE}."
+    sections = [
+        Section(
+            "What changes",
+            [
+                "Each figure is a mean over the replications, with its 95% interval in small type. "
+                "A change is coloured only where its interval excludes zero.",
+                *[greyed] * bool(overloads),
+            ],
+            _figures(comparison),
+            [Chart(charts.changes(table))] if comparable else [],
+        ),
+        Section(
+            "Waiting and riding",
+            [
+                "The wait lasts from entering the station until the vehicle leaves; the ride, "
+                "from then on."
+            ],
+            charts=[Chart(charts.journey(table))],
+        ),
+        *(
+            [_winners(comparison, runs, comparable)]
+            if comparable and scenario.demand.total >= 1
+            else []
+        ),
+        Section(
+            "Energy",
+            ["Electrical energy from start to end, metered from the simulated motion."],
+            charts=[Chart(charts.energy(table))],
+        ),
+        *([_capacity(comparison)] if CAPACITY in comparison.measures else []),
+        Section(
+            "Load along the line",
+            [
+                "The mean over all wagons that leave a station. One holds "
+                f"{scenario.settings.wagon.capacity} people."
+            ],
+            charts=[Chart(charts.load(runs, direction)) for direction in DIRECTIONS],
+        ),
+        _time_distance(comparison),
+        _assumptions(comparison),
+    ]
+    return Document(
+        scenario.name,
+        f"{comparison.basis}. {comparison.replications} replications, each with the same "
+        f"{scenario.demand.total:,.0f} passengers under every scheme. "
+        f"{scenario.settings.provenance}",
+        headline(comparison),
+        sections,
+        {f"{name} against {base}": said for name, said in verdicts(comparison).items()},
+        comparison.warnings,
+    )
+
+
+def _figures(comparison: Comparison) -> Grid:
+    base, *others = comparison.names
+
+    def cells(name: str, metric: str) -> list[Cell]:
+        row, better = comparison.row(name, metric), MEASURES[metric].better
+        if name == base:
+            return [mean_cell(row)]
+        return [mean_cell(row), change_cell(row, comparison.row(base, metric), better)]
+
+    def words(title: str, texts: dict[str, str]) -> list[str]:
+        return [title, texts[base], *(cell for name in others for cell in (texts[name], ""))]
+
+    coping = {name: coping_text(comparison.overloads.get(name)) for name in comparison.names}
+    figures: list[list[str | Cell]] = [
+        [
+            MEASURES[metric].title,
+            *(cell for name in comparison.names for cell in cells(name, metric)),
+        ]
+        for metric in (*HEADLINE, CAPACITY)
+        if metric in comparison.measures
+    ]
+    return Grid(
+        ["", base, *(title for name in others for title in (name, "Change"))],
+        [words("Service", comparison.services), words("Copes", coping), *figures],
+    )
+
+
+def _winners(comparison: Comparison, runs: list[Totals], others: list[str]) -> Section:
+    base_name = comparison.names[0]
+    base = Totals.total(comparison.totals(base_name))
+    sentences = [
+        "These break the mean down and carry no intervals: a rare pair of stations is noisy."
+    ]
+    for name in others:
+        total = Totals.total(comparison.totals(name))
+        if not np.isnan(total.journey_s + base.journey_s).any():
+            gaining, losing = (
+                base.trips[sign * (total.journey_s - base.journey_s) > base.trips].sum()
+                / base.trips.sum()
+                for sign in (-1, 1)
+            )
+            sentences.append(
+                f"Under {name}, {gaining:.0%} of passengers travel between stations where the mean "
+                f"journey is over a second shorter, and {losing:.0%} where it is that much longer."
+            )
+    small = len(base.stations) <= 24 and max(map(len, base.stations)) <= 10
+    pairs = [
+        Chart(
+            charts.winners_by_pair(runs, name),
+            f"{name} against {base_name}",
+            half=small and len(others) > 1,
+        )
+        for name in others
+    ]
+    return Section(
+        "Who wins and who loses", sentences, charts=[Chart(charts.winners_by_length(runs)), *pairs]
+    )
+
+
+def _capacity(comparison: Comparison) -> Section:
+    rows = comparison.table[comparison.table["metric"] == CAPACITY]
+    places = comparison.scenario.settings.wagon.capacity
+    measurements = comparison.runs[CAPACITY].count() // len(comparison.names)
+    repeated = f" It is the mean of {measurements} measurements, with its 95% interval."
+    return Section(
+        "Tube capacity",
+        [
+            "The steady flow out of a standing queue of vehicles, through the line's tightest "
+            f"stations.{repeated if measurements > 1 else ''}"
+        ],
+        Grid(
+            ["Scheme", "Wagons an hour", "Passengers an hour", "Bottleneck"],
+            [
+                [name, mean_cell(row), f"{row['mean'] * places:,.0f}", comparison.bottleneck(name)]
+                for name, row in rows.set_index("scheme").iterrows()
+            ],
+            words=(0, 3),
+        ),
+        [Chart(charts.capacity(rows.rename(columns={"mean": "wagons_per_hour"})))],
+    )
+
+
+def _time_distance(comparison: Comparison) -> Section:
+    scenario, colours = comparison.scenario, style.colours(comparison.names)
+    settings = scenario.settings
+    first_s = scenario.demand.busiest_s(settings.start, settings.end)
+    if settings.hours <= 1:
+        first_s = max((settings.start + settings.end - _TRACED_S) // 2, settings.start)
+    drawn = []
+    for name, scheme in zip(comparison.names, comparison.schemes, strict=True):
+        span = (first_s, first_s + _TRACED_S)
+        moves = trace(scenario, scheme, comparison.seed, span, _TRACE_EVERY_S)
+        figure = diagrams.paths(moves, scenario.line, "up", span, colours[name])
+        caption = str(comparison.overloads.get(name, name))
+        drawn.append(Chart(figure, caption, half=max(map(len, scenario.stations)) <= 20))
+    text = (
+        "Each line is a vehicle in the first replication: flat where it stands, steep where it "
+        "runs."
+    )
+    return Section("Time and distance", [text], charts=drawn)
+
+
+def _assumptions(comparison: Comparison) -> Section:
+    from_python = [f"the scheme '{s.name}'" for s in comparison.schemes if not isinstance(s, str)]
+    if comparison.dwell is not None:
+        from_python.append("the dwell rule")
+    # Where a precision was asked for, these are the replications that it took.
+    options = [
+        *schemes_option(comparison.names),
+        *("--replications", comparison.replications, "--seed", comparison.seed),
+    ]
+    return assumptions(comparison.scenario, "compare", options, from_python)

@@ -1,0 +1,84 @@
+"""A page of sections, as one HTML file that needs no network or as a part of the dashboard."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jinja2
+import plotly
+import plotly.graph_objects as go
+
+import skipstop
+
+STATIC = Path(__file__).parent.with_name("static")
+PLOTLY_JS = Path(plotly.__file__).parent / "package_data" / "plotly.min.js"
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(STATIC), autoescape=True, trim_blocks=True, lstrip_blocks=True
+)
+
+
+@dataclass(frozen=True)
+class Cell:
+    """A table's cell. `detail` follows in small type.
+
+    `tone` is better, worse, unclear, or void for what is not comparable.
+    """
+
+    text: str
+    tone: str = ""
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Cell]]
+    words: Sequence[int] = (0,)  # the columns that are not numbers
+
+
+@dataclass(frozen=True)
+class Chart:
+    figure: go.Figure
+    caption: str = ""
+    half: bool = False
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    text: Sequence[str] = ()
+    table: Grid | None = None
+    charts: Sequence[Chart] = ()
+    code: str = ""
+    charts_first: bool = False  # where the table only backs them up
+
+
+@dataclass(frozen=True)
+class Document:
+    """The `headline` and `findings` come first; each finding is a title with its sentences."""
+
+    title: str
+    about: str
+    headline: str
+    sections: Sequence[Section]
+    findings: dict[str, list[str]] = field(default_factory=dict)
+    warnings: Sequence[str] = ()
+
+    def body(self) -> str:
+        return _TEMPLATES.get_template("body.html").render(page=self)
+
+    def figures(self) -> str:
+        """The charts as a JSON list, in the order of their places in the body."""
+        return figures_json([chart.figure for section in self.sections for chart in section.charts])
+
+    def html(self) -> str:
+        assets = {"css": STATIC / "document.css", "plotly": PLOTLY_JS, "draw": STATIC / "draw.js"}
+        texts = {name: path.read_text(encoding="utf-8") for name, path in assets.items()}
+        return _TEMPLATES.get_template("report.html").render(
+            page=self, version=skipstop.__version__, **texts
+        )
+
+
+def figures_json(figures: Sequence[go.Figure]) -> str:
+    return f"[{','.join(figure.to_json() for figure in figures)}]".replace("<", "\\u003c")

@@ -1,0 +1,208 @@
+"""The operator's report of one run."""
+
+import pandas as pd
+import plotly.graph_objects as go
+
+from skipstop.errors import InputError
+from skipstop.experiments.compare.comparison import signalling
+from skipstop.readers.clock import format_clock
+from skipstop.results.metrics import METRICS
+from skipstop.results.operations import LONGEST_PROPOSED_DWELL_S
+from skipstop.results.overload import NOT_COMPARABLE, find_overload
+from skipstop.results.result import Result
+from skipstop.scenario.line import DIRECTIONS
+from skipstop.viz.charts import diagrams, style
+from skipstop.viz.charts.style import styled
+from skipstop.viz.reports.cells import coping_text
+from skipstop.viz.reports.document import Chart, Document, Grid, Section
+from skipstop.viz.reports.repeat import assumptions
+from skipstop.viz.reports.replay import trace
+
+_SHOWN_S = 1800
+_MOST_ROWS = 300
+
+
+def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None) -> Document:
+    scenario, summary, names = result.scenario, result.summary, result.scenario.stations
+    delay_s = METRICS["mean_delay_s"].amount(summary["mean_delay_s"])
+    proposed = tables["proposed_dwell"]
+    longer = proposed[proposed["proposed_dwell_s"] > proposed["planned_dwell_s"] + 1]
+    places = tables["trains_per_hour"].groupby(["station", "direction"], as_index=False)
+    rates = _by_station(places["trains_per_hour"].max(), names, "trains_per_hour", "Trains an hour")
+    by_train = tables["distance_by_train"].merge(tables["delay_by_train"], on="vehicle")
+    overload = find_overload(result.scheme, [result.shortfalls])
+    caution = f"{overload}, so its figures are {NOT_COMPARABLE}. " if overload else ""
+    shown = ("--report",) if trip is None else ("--trip", trip)
+    sections = [
+        Section(
+            "Summary",
+            table=Grid(
+                ["", result.scheme],
+                [
+                    ["Service", str(result.frequency)],
+                    ["Copes", coping_text(overload)],
+                    *([m.title, m.number(summary[name])] for name, m in METRICS.items()),
+                ],
+            ),
+        ),
+        Section(
+            "Planned against actual",
+            ["Half an hour going up, around the greatest delay. timetable.csv has every call."],
+            charts=[Chart(_timetable(result, tables["timetable"]))],
+        ),
+        Section(
+            "Delay by station",
+            charts=[
+                Chart(
+                    _by_station(
+                        tables["delay_by_station"],
+                        names,
+                        "mean_departure_delay_s",
+                        "Mean departure delay (s)",
+                    )
+                )
+            ],
+        ),
+        _left_behind(tables["left_behind"], names),
+        Section(
+            "Trains an hour",
+            ["The rate of calls in each station's busiest hour, or part of an hour."],
+            charts=[Chart(rates)],
+        ),
+        Section(
+            "Proposed dwell",
+            [
+                "A proposal covers nine calls in ten, rounded up to 5 s and capped at "
+                f"{LONGEST_PROPOSED_DWELL_S} s. {len(longer):,} of {len(proposed):,} are longer "
+                "than planned; proposed_dwell.csv has them all."
+            ],
+            _grid(
+                longer,
+                [
+                    "Station",
+                    "Direction",
+                    "From",
+                    "To",
+                    "Planned (s)",
+                    "Mean needed (s)",
+                    "Proposed (s)",
+                ],
+                4,
+            ),
+        ),
+        Section(
+            "Trains",
+            table=_grid(
+                by_train[["vehicle", "trips", "km", "mean_departure_delay_s", "max_delay_s"]],
+                ["Vehicle", "Trips", "Distance (km)", "Mean delay (s)", "Greatest delay (s)"],
+                1,
+            ),
+        ),
+        *_speeds(result, trip),
+        assumptions(scenario, "run", ["--scheme", result.scheme, "--seed", result.seed, *shown]),
+    ]
+    return Document(
+        scenario.name,
+        f"One run of {result.scheme} with seed {result.seed}; {signalling(scenario)}. "
+        f"{scenario.settings.provenance}",
+        f"{caution}{summary['delivered']:,} people were carried, {summary['left_behind']:,} were "
+        f"left behind at least once, and the mean delay was {delay_s}.",
+        sections,
+        warnings=result.warnings,
+    )
+
+
+def _grid(table: pd.DataFrame, header: list[str], words: int) -> Grid | None:
+    rows = [
+        [f"{cell:,.1f}" if isinstance(cell, float) else str(cell) for cell in row]
+        for row in table.head(_MOST_ROWS).itertuples(index=False)
+    ]
+    return Grid(header, rows, range(words)) if rows else None
+
+
+def _timetable(result: Result, calls: pd.DataFrame) -> go.Figure:
+    line, settings = result.scenario.line, result.scenario.settings
+    calls = calls[calls["direction"] == "up"]
+    worst = calls.nlargest(1, "departure_delay_s")["departed_s"]
+    first_s = max(min([*(worst - _SHOWN_S / 2), settings.end - _SHOWN_S]), settings.start)
+    shown = calls[calls["departed_s"].between(first_s - 600, first_s + _SHOWN_S + 600)]
+    position_m, figure = dict(zip(line.names, line.position_m, strict=True)), go.Figure()
+    for name, columns, look in (
+        (
+            "Planned",
+            ["planned_arrival_s", "planned_departure_s"],
+            {"color": "#a8b4c4", "dash": "dot"},
+        ),
+        ("Actual", ["arrived_s", "departed_s"], {"color": style.BETTER}),
+    ):
+        x: list[float | None] = []
+        y: list[float | None] = []
+        for _, trip in shown.groupby("trip"):
+            x += [*trip[columns].to_numpy().ravel(), None]
+            y += [*trip["station"].map(position_m).repeat(2), None]
+        figure.add_scatter(
+            name=name, x=x, y=y, mode="lines", line=look | {"width": 1.3}, hoverinfo="skip"
+        )
+    return diagrams.along_line(figure, line, "up", (first_s, first_s + _SHOWN_S), 520)
+
+
+def _by_station(table: pd.DataFrame, names: list[str], column: str, title: str) -> go.Figure:
+    figure = go.Figure()
+    for direction, colour in style.colours(DIRECTIONS).items():
+        values = table[table["direction"] == direction].set_index("station")[column].reindex(names)
+        figure.add_bar(
+            name=direction, y=values.to_numpy(float), marker_color=colour, hovertemplate="%{y:,.1f}"
+        )
+    styled(figure, "Station", title, 260 + style.name_room(names))
+    return figure.update_xaxes(tickangle=-60, **style.station_axis(names))
+
+
+def _left_behind(table: pd.DataFrame, names: list[str]) -> Section:
+    if table.empty:
+        return Section("People left behind", ["Nobody was left behind."])
+    times = range(table["from_s"].min(), table["from_s"].max() + 1, 900)
+    people = table.pivot_table("people", "station", "from_s", "sum").reindex(
+        index=names, columns=times
+    )
+    heat = go.Heatmap(
+        z=people.to_numpy(float),
+        colorscale=[[0, "#fde8d7"], [1, style.WORSE]],
+        colorbar={"title": {"text": "People in 15 min", "side": "right"}, "thickness": 12},
+        hovertemplate="%{z:,.0f} people<extra></extra>",
+    )
+    figure = styled(
+        go.Figure(heat), "Time of entry (h:min)", "Station", 140 + 15 * min(len(names), 45)
+    )
+    figure.update_xaxes(zeroline=False, **style.station_axis([format_clock(t) for t in times], 12))
+    figure.update_yaxes(autorange="reversed", zeroline=False, **style.station_axis(names))
+    count, extra_s = table["people"].sum(), table["extra_wait_s"].sum()
+    said = (
+        f"{count:,} people waited {extra_s / count:,.0f} s longer on average, "
+        f"{extra_s / 3600:,.0f} hours in all."
+    )
+    return Section("People left behind", [said], charts=[Chart(figure)])
+
+
+def _speeds(result: Result, trip: int | None) -> list[Section]:
+    stops = result.stops
+    if trip is None:
+        first_calls = stops.drop_duplicates("trip")
+        within = first_calls["trip"][first_calls["arrived_s"] >= result.scenario.settings.start]
+        if within.empty:
+            return []
+        trip = int(within.iloc[0])
+    times_s = stops["arrived_s"][stops["trip"] == trip]
+    if times_s.empty:
+        raise InputError(f"--trip: there is no trip {trip}. They are 1 to {stops['trip'].max()}.")
+    moves = trace(result.scenario, result.scheme, result.seed, (times_s.min(), times_s.max()))
+    said = (
+        f"Trip {trip}, which began at {format_clock(times_s.min() % 86_400)}. Choose another "
+        "with --trip."
+    )
+    return [
+        Section(
+            "Speed and distance",
+            [said],
+            charts=[Chart(diagrams.speed_distance(result, trip, moves))],
+        )
+    ]

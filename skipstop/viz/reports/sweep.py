@@ -1,0 +1,173 @@
+"""The report of a sweep: break-even points in words, curves, and maps of the winner."""
+
+import os
+import tomllib
+from typing import Any
+
+import pandas as pd
+
+from skipstop.experiments.change import change_of
+from skipstop.experiments.sweep.break_even import break_evens, is_numeric
+from skipstop.experiments.sweep.sweep import Sweep
+from skipstop.experiments.sweep.winners import headline, measure_rows, winner
+from skipstop.results.metrics import MEASURES, sign_of_better
+from skipstop.results.overload import NOT_COMPARABLE, joined
+from skipstop.scenario.scenario import file_keys
+from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES
+from skipstop.viz.charts.sweep import curves, winner_map
+from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
+from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
+from skipstop.viz.reports.repeat import how_to_repeat, schemes_option, vary_option
+
+_MOST_SENTENCES, _MOST_MAPS, _MOST_FAILURES = 16, 8, 50
+_MOST_POINTS_PRINTED, _MOST_POINTS_REPORTED = 24, 200
+
+
+def sweep_report(sweep: Sweep) -> Document:
+    experiment = sweep.experiment
+    findings = {}
+    for measure in experiment.measures:
+        said = break_evens(sweep, measure)
+        if len(said) > _MOST_SENTENCES:
+            more = f"{len(said) - _MOST_SENTENCES} more can be read from summary.csv."
+            said[_MOST_SENTENCES:] = [more]
+        if said:
+            findings[MEASURES[measure].label] = said
+    sections = [_measure_section(sweep, measure) for measure in experiment.measures]
+    if len(failed := sweep.failures):
+        shown = failed[[*experiment.vary, "scheme", "seed", "error"]].head(_MOST_FAILURES)
+        grid = Grid(list(shown), shown.astype(str).to_numpy().tolist(), range(shown.shape[1]))
+        sections.append(Section("Runs that failed", ["runs.csv has them all."], grid))
+    return Document(
+        experiment.name,
+        f"{experiment.basis}. {len(sweep.runs):,} runs, with {experiment.replications} "
+        f"replications of each scheme at each point. {experiment.notes}",
+        headline(sweep),
+        [*sections, Section("Assumptions", [_repeat(sweep)], code=experiment.scenario)],
+        findings,
+        sweep.warnings,
+    )
+
+
+def _repeat(sweep: Sweep) -> str:
+    experiment = sweep.experiment
+    named = {*BUILT_IN_SCHEMES, *tomllib.loads(experiment.scenario).get("schemes", ())}
+    named -= set(experiment.python_schemes)
+    vary = experiment.vary_in_full or experiment.vary  # an older sweep has only the latter
+    from_python = [f"the scheme '{name}'" for name in experiment.schemes if name not in named]
+    varied = {key: vary_option(key, values) for key, values in vary.items()}
+    from_python += [f"a value of {key}" for key, option in varied.items() if not option]
+    options = [
+        *(word for option in varied.values() for word in option),
+        *schemes_option(experiment.schemes),
+        *("--replications", experiment.replications, "--seed", experiment.seed),
+        *("--measure", ",".join(experiment.measures)),
+    ]
+    files = joined(_varied_files(vary))
+    needs = f"The command reads {files}: put copies beside the scenario, under those paths."
+    return how_to_repeat("sweep", options, from_python, needs if files else "")
+
+
+def _varied_files(vary: dict[str, list[Any]]) -> list[str]:
+    """Those that are named by a relative path, which leads nowhere from another folder."""
+    names = []
+    for key, values in vary.items():
+        for written in values:
+            for table in reversed(key.split(".")):
+                written = {table: written}
+            names += [holder[name] for holder, name, _ in file_keys(written)]
+    return [name for name in dict.fromkeys(names) if not os.path.isabs(name)]
+
+
+def means_grid(sweep: Sweep, measure: str, most_points: int = _MOST_POINTS_PRINTED) -> Grid | None:
+    """Each scheme's service and mean at each point, if they are few enough to read."""
+    keys, (base, *rivals) = list(sweep.experiment.vary), sweep.experiment.schemes
+    if len(sweep.experiment.points()) > most_points:
+        return None
+    cells: list[list[str | Cell]] = []
+    for rows in _by_point(sweep, measure):
+        for row in rows:
+            failed = not row["copes"] and not row["overload"]
+            change = change_cell(row, rows[0], sign_of_better(measure))
+            cells.append(
+                [
+                    *(str(row[key]) if row is rows[0] else "" for key in keys),
+                    *(row["scheme"], row["service"] or "–"),
+                    "no result" if failed else coping_text(row["overload"]),
+                    mean_cell(row),
+                    *(["" if row is rows[0] else change] if rivals else []),
+                ]
+            )
+    header = [*keys, "Scheme", "Service", "Copes", MEASURES[measure].title]
+    return Grid(header + [f"Against {base}"] * bool(rivals), cells, range(len(keys) + 3))
+
+
+def _by_point(sweep: Sweep, measure: str) -> list[list[Any]]:
+    """For each point, a row for each scheme."""
+    rows, size = measure_rows(sweep, measure).to_dict("records"), len(sweep.experiment.schemes)
+    return [rows[first : first + size] for first in range(0, len(rows), size)]
+
+
+def _measure_section(sweep: Sweep, measure: str) -> Section:
+    vary = sweep.experiment.vary
+    keys = [key for key, values in vary.items() if len(values) > 1] or list(vary)[:1]
+    said, charts = (_curves if len(keys) == 1 else _maps)(sweep, measure, keys)
+    table = means_grid(sweep, measure, _MOST_POINTS_REPORTED)
+    if table is None:
+        said.append("summary.csv has each scheme's service and figures at each point.")
+    return Section(MEASURES[measure].label, said, table, charts, charts_first=True)
+
+
+def _curves(sweep: Sweep, measure: str, keys: list[str]) -> tuple[list[str], list[Chart]]:
+    (key,), rows = keys, measure_rows(sweep, measure)
+    numeric, base = is_numeric(sweep.experiment.vary[key]), sweep.experiment.schemes[0]
+    compared = bool(rows["comparable"][rows["scheme"] != base].any())
+    figures = [curves(rows, key, numeric, relative) for relative in (False, True)[: 1 + compared]]
+    said = ["Bands are 95% intervals."]
+    if rows["overload"].notna().any():
+        said.append(
+            "A cross marks a value at which the scheme of that colour does not cope. Its figures "
+            f"are {NOT_COMPARABLE} there, so its curve is broken."
+        )
+    return said, [Chart(figure, half=compared) for figure in figures]
+
+
+def _maps(sweep: Sweep, measure: str, keys: list[str]) -> tuple[list[str], list[Chart]]:
+    schemes = sweep.experiment.schemes
+    points = pd.DataFrame(
+        point | _map_cell(runs, rows, measure)
+        for (point, runs), rows in zip(sweep.by_point(), _by_point(sweep, measure), strict=True)
+    )
+    facets = list(points.groupby(keys[2:], sort=False)) if keys[2:] else [((), points)]
+    maps = [
+        Chart(
+            winner_map(facet, keys[0], keys[1], schemes),
+            ", ".join(f"{key} = {value}" for key, value in zip(keys[2:], values, strict=True)),
+        )
+        for values, facet in facets[:_MOST_MAPS]
+    ]
+    said = (
+        f"The best of the schemes that cope at each point, with its change against {schemes[0]} "
+        "where that copes too. A pale cell's lead over the runner-up is within chance."
+    )
+    cut = [f"The first {_MOST_MAPS} of {len(facets)} maps are shown."] * (len(facets) > _MOST_MAPS)
+    return [said, *cut], maps
+
+
+def _map_cell(runs: pd.DataFrame, rows: list[Any], measure: str) -> dict[str, Any]:
+    found, base = winner(runs, measure), rows[0]
+    overloads = [row["overload"] for row in rows if row["overload"]]
+    words, remark = ["no scheme copes" if len(overloads) == len(rows) else "no result"], []
+    if found.scheme is not None:
+        row = next(row for row in rows if row["scheme"] == found.scheme)
+        relative = row is not base and row["comparable"]
+        figure = change_of(row, base).text if relative else MEASURES[measure].amount(row["mean"])
+        words = [found.scheme, figure]
+        if overloads:
+            remark = [f"not coping: {joined([each.scheme for each in overloads])}"]
+    return {
+        "scheme": found.scheme,
+        "sure": found.clear or found.alone,
+        "words": words + remark,
+        "hover": words + [f"{each}: {NOT_COMPARABLE}" for each in overloads],
+    }

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from support import scenario
+
+import skipstop
+from skipstop import papers
+from skipstop.papers import ballis, shanghai
+from skipstop.papers.trips import timed_calls
+
+
+def test_bauers_tables_come_from_simulated_trains():
+    figures = papers.reproduce("bauer").figures
+    assert len(figures) == 15
+    for figure in figures:
+        assert figure.simulated == pytest.approx(
+            figure.published, rel=0.005 if figure.unit == "min" else 0.05
+        )
+
+
+def test_bauers_running_time_has_its_spread_and_refuses_skipping():
+    line = scenario(
+        {
+            "running.model": "bauer",
+            "wagon.max_speed_kmh": 60,
+            "end": "10:00",
+            "demand.passengers_per_hour": 0,
+        }
+    )
+    run_s = timed_calls(skipstop.run(line)).run_s
+    assert run_s.mean() == pytest.approx(np.sqrt(363 + 4564 * 1.2**2), rel=0.002)
+    assert run_s.std() == pytest.approx(np.exp(0.310 + 0.712 * 1.2**2), rel=0.04)
+    with pytest.raises(skipstop.InputError, match="know no skipped stations"):
+        skipstop.run(line, "htom")
+    assert "outside" in skipstop.run(line.set({"line.spacing_m": 3000, "end": "07:10"})).warnings[0]
+
+
+def test_shanghais_table_is_exact(cli):
+    rows = cli("reproduce", "shanghai", "--json").json
+    assert list(rows[0])[:5] == ["paper", "quantity", "unit", "published", "simulated"]
+    assert [row["simulated"] for row in rows[::2]] == [32, 40, 54, 70, 71, 91, 111]
+    assert [row["simulated"] for row in rows[1::2]] == [100, 200, 400, 600, 604, 604, 604]
+
+
+@pytest.mark.parametrize(
+    ("waiting", "dwell_s"), [(100, 45), (200, 45), (400, 54), (600, 70), (700, 71)]
+)
+def test_the_scheduled_dwell_is_a_floor_in_a_whole_run(waiting, dwell_s):
+    stops = skipstop.run(shanghai.table_case(waiting).set({"dwell.seconds": 45})).stops
+    call = stops[stops.alighted == 100].iloc[0]
+    assert call.departed_s - call.arrived_s == pytest.approx(dwell_s)
+
+
+def test_a_single_wagon_has_its_own_doors_and_load():
+    line = shanghai.table_case(100).set(
+        {"service.consist_wagons": 1, "demand.scale": 0.2, "service.wagons_per_hour": 6}
+    )
+    call = skipstop.run(line).stops.query("station == 'S2' and alighted == 20").iloc[0]
+    staying = call.load - 20
+    each = 1.308 + 1.408 + (0.444 + 0.445) * (staying + 10) / 210
+    assert call.departed_s - call.arrived_s == pytest.approx(np.ceil(15 + 5 * each))
+
+
+def test_athens_is_predicted_in_the_other_direction():
+    up, down, *sections, three, twenty, two_and_a_half, twenty_four = papers.reproduce(
+        "ballis"
+    ).figures
+    assert (up.published, down.published, len(sections)) == (2064, 1950, 22)
+    assert up.simulated == pytest.approx(2064, rel=0.002)
+    assert down.simulated == pytest.approx(1950, rel=0.07)
+    for figure in (three, twenty, two_and_a_half, twenty_four):
+        assert figure.simulated == pytest.approx(figure.published, rel=0.002)
+
+
+def test_the_athens_example_is_the_calibrated_line_and_runs_clear():
+    athens = skipstop.load("athens")
+    assert athens.line.profile.limit_kmh[1:] == pytest.approx(ballis.calibrate(athens))
+    result = skipstop.run(athens, trajectories=True)
+    assert result.summary["tunnel_stops"] == 0
+    stops = result.stops[result.stops.departed_s.between(7 * 3600, 8 * 3600)]
+    gaps_s = (
+        stops.groupby(["station", "direction"])
+        .departed_s.diff()
+        .groupby(stops.station)
+        .agg(["min", "max"])
+    )
+    assert gaps_s.loc[athens.stations[5:14]].to_numpy() == pytest.approx(180, abs=0.5)
+    assert gaps_s.loc[["Faliro", "Irini"]].to_numpy() == pytest.approx(360, abs=0.5)
+    standing_m = result.trajectories.query("speed_ms == 0").position_m.round(3)
+    assert set(standing_m) <= set(athens.line.position_m)

@@ -1,0 +1,120 @@
+"""Every report's command runs as printed, elsewhere, and gives the same figures."""
+
+import html
+import re
+import shlex
+
+import pandas as pd
+import pytest
+from support import SMALL, scenario, sets, write
+
+import skipstop
+from skipstop.experiments.compare.comparison import run_comparison
+from skipstop.experiments.sweep.grid import make_grid
+from skipstop.schedules.schemes.cycle import Cycle
+from skipstop.viz.reports.comparison import comparison_report
+from skipstop.viz.reports.repeat import vary_option
+
+TINY = SMALL | {"line.stations": 3, "end": "07:10"}
+ODD = 'Ann\'s  "best" <b>$HOME'
+
+
+def instructions(report):
+    page = report.read_text(encoding="utf-8").partition("<footer>")[0]
+    command = re.search(r"and run: (.*?)</p>", page, re.DOTALL)
+    scenario_text = re.search(r"<pre>(.*?)</pre>", page, re.DOTALL)
+    return html.unescape(command[1]), html.unescape(scenario_text[1])
+
+
+@pytest.fixture
+def repeat(cli, tmp_path, monkeypatch):
+    """Follows the report in `first` in an empty folder, and checks that these files come again."""
+
+    def follow(*names):
+        command, scenario_text = instructions(tmp_path / "first" / "report.html")
+        (tmp_path / "elsewhere").mkdir(exist_ok=True)
+        monkeypatch.chdir(tmp_path / "elsewhere")
+        write(tmp_path / "elsewhere" / "scenario.toml", scenario_text)
+        program, *words = shlex.split(command)
+        done = cli(*words)
+        assert (program, done.code) == ("skipstop", 0), done.err
+        again = tmp_path / "elsewhere" / words[-1]
+        for name in names:
+            assert (again / name).read_bytes() == (tmp_path / "first" / name).read_bytes()
+        return again
+
+    return follow
+
+
+def with_scheme(folder, name):
+    quoted = name.replace('"', '\\"')
+    text = f'[service]\nschemes = ["all-stop", "{quoted}"]\n[schemes."{quoted}"]\nkind = "ab"'
+    return write(folder / "own.toml", f"[line]\nstations = 3\nspacing_m = 900\n{text}")
+
+
+@pytest.mark.parametrize("name", [ODD, " a, b"])
+def test_a_comparison_to_a_precision(cli, repeat, tmp_path, name):
+    options = ("--precision", 50, "--replications", 2, "--seed", 7, "--out", tmp_path / "first")
+    assert not cli("compare", with_scheme(tmp_path, name), *sets(TINY), *options).code
+    repeat("comparison.csv", "runs.csv")
+
+
+def test_a_run_with_its_trip(cli, repeat, tmp_path):
+    options = ("--scheme", ODD, "--trip", 9, "--seed", 3, "--out", tmp_path / "first")
+    assert not cli("run", with_scheme(tmp_path, ODD), *sets(TINY), *options).code
+    assert "Trip 9, which" in (repeat("stops.csv") / "report.html").read_text(encoding="utf-8")
+
+
+def test_a_search(cli, repeat, tmp_path):
+    options = ("--objective", "energy", "--budget", 10, "--seed", 4, "--out", tmp_path / "first")
+    assert not cli("optimize", "dobrev", *sets(TINY | {"line.stations": 5}), *options).code
+    repeat("ranking.csv", "tried.csv", "scenario.toml")
+
+
+def test_a_sweep_over_every_kind_of_value(repeat, tmp_path):
+    vary = {
+        "service.early_departure": [True, False],
+        "signalling.system": ["moving-block"],
+        "name": ['a "b", c', "12"],
+        "end": ["07:08"],
+        "wagon.resistance_n": [[4000, 0.5, 0]],
+        "schemes.x": [{"kind": "ab", "shared": ["S2"]}],
+    }
+    line = skipstop.load(with_scheme(tmp_path, "a, b"), TINY | {"schemes.x.kind": "all-stop"})
+    skipstop.sweep(line, vary, tmp_path / "first", ["a, b", "x"], 1, 5, measures=["p95_wait_s"])
+    repeat("runs.csv", "summary.csv")
+
+
+def test_a_sweep_over_files_finds_them_from_anywhere(repeat, tmp_path, monkeypatch):
+    (tmp_path / "line").mkdir()
+    monkeypatch.chdir(tmp_path)
+    write(tmp_path / "line" / "beside, it.csv", "origin,destination,count\nS1,S3,20")
+    write(tmp_path / "here.csv", "origin,destination,count\nS2,S1,30")
+    line = skipstop.load(with_scheme(tmp_path / "line", "x"), TINY)
+    skipstop.sweep(line, {"demand.file": ["beside, it.csv", "here.csv"]}, "first", ["x"], 1)
+    assert pd.read_csv(repeat() / "runs.csv").passengers.tolist() == [20, 30]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        ["10:20", "1:5:2"],
+        ["true", "1.5", "", " x"],
+        ["it's", 'say "a,b"', "C:\\data\\a,b.csv", "[x", "Żoliborz"],
+        [1, 2.0, 1e-7],
+        [[], [["a]", "b"], "all"], {"a b": {"c": [True]}}],
+    ],
+)
+def test_varied_values_are_read_back_as_they_were(values):
+    _, text = vary_option("key", values)
+    assert repr(make_grid({"key": text.removeprefix("key=")})["key"]) == repr(values)
+
+
+def test_what_only_python_can_say_gets_no_command(tmp_path):
+    own = Cycle("htom", (1, 2))
+    skipstop.sweep(scenario(TINY), {"dwell.seconds": [None]}, tmp_path, [own], 1)
+    page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
+    assert "since the scheme 'htom' and a value of dwell.seconds came from Python" in page
+    done = run_comparison(scenario(TINY), [Cycle("htom", (1, 2))], 1, breakdown=True)
+    said = comparison_report(done).sections[-1].text[-1]
+    assert said.startswith("No command repeats this") and "and run: skipstop" not in page
