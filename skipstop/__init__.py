@@ -4,7 +4,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from skipstop.errors import InputError
+    from skipstop.agents.consist import Consist
+    from skipstop.agents.decisions import Departure, Option, Request
+    from skipstop.agents.passenger import Passenger
+    from skipstop.agents.wagon import Wagon
+    from skipstop.errors import InputError, RunError
     from skipstop.experiments.capacity import capacity
     from skipstop.experiments.compare.comparison import compare
     from skipstop.model import MetroModel, run
@@ -17,14 +21,21 @@ if TYPE_CHECKING:
 
 __version__ = "0.2.0"
 __all__ = [
+    "Consist",
+    "Departure",
     "Dwell",
     "Exchange",
     "InputError",
     "MetroModel",
+    "Option",
+    "Passenger",
     "Pattern",
+    "Request",
     "Result",
+    "RunError",
     "Scenario",
     "Scheme",
+    "Wagon",
     "Way",
     "capacity",
     "charts",
@@ -36,7 +47,11 @@ __all__ = [
 
 # Imported on first use, so that `skipstop --help` does not wait for Mesa and Numba.
 _HOMES = {
-    "errors": ("InputError",),
+    "agents.consist": ("Consist",),
+    "agents.decisions": ("Departure", "Option", "Request"),
+    "agents.passenger": ("Passenger",),
+    "agents.wagon": ("Wagon",),
+    "errors": ("InputError", "RunError"),
     "experiments.capacity": ("capacity",),
     "experiments.compare.comparison": ("compare",),
     "viz.reports.sweep_folder": ("sweep",),

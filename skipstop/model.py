@@ -1,77 +1,142 @@
-"""The Mesa model. It wires the scenario, the track, the schedules and the agents together."""
+"""The Mesa model: one run of one scheme, and the clock that a user steps."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from skipstop.agents.registry import LazyModel
-from skipstop.equal_fleet import best_timetable
-from skipstop.errors import InputError, warn
+from skipstop.agents import mesa_versions
+from skipstop.agents.cast import Agents, Cast
+from skipstop.agents.passenger import Passenger
+from skipstop.agents.stage import Stage
+from skipstop.errors import InputError, as_run_error, warn
+from skipstop.results.readings import Readings
+from skipstop.results.rehearsal import judge
 from skipstop.results.result import Result
 from skipstop.results.trajectories import Recorder
-from skipstop.scenario import Scenario
+from skipstop.scenario.scenario import Source, load
 from skipstop.schedules.dwell import Dwell
+from skipstop.schedules.equal_fleet import Rehearsal, best_timetable
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.service import Service
-from skipstop.simulation import Simulation
+from skipstop.schedules.timetable import Timetable
+
+_Generators = np.random.Generator | np.random.BitGenerator | np.random.SeedSequence
+Rng = int | Sequence[int] | _Generators | None
+
+_READING_S = 60  # between the datacollector's rows, in a run that nobody steps
 
 
-class MetroModel(LazyModel):
+class MetroModel(Stage):
     """One run of one scheme. It is made with the line full of vehicles and the clock at `start`.
 
-    `rng` is the seed: it draws the same passengers under every scheme. A `dwell` rule replaces the
-    scenario's. With `trajectories`, every vehicle's motion is recorded each second.
+    `rng` draws the same passengers under every scheme. A `dwell` rule replaces the scenario's, and
+    `agents` the classes that they extend. With `trajectories`, all motion is recorded each second.
+    A step is one second, so `steps` counts the seconds since `start`.
     """
 
     def __init__(
         self,
-        scenario: Scenario,
+        scenario: Source,
         scheme: str | Scheme | None = None,
-        rng: int | None = 1,
+        rng: Rng = 1,
         dwell: Dwell | None = None,
         trajectories: bool = False,
+        agents: Agents = None,
     ) -> None:
-        seed = int(np.random.default_rng().integers(2**32)) if rng is None else check_seed(rng)
-        super().__init__(seed)
-        self._run_seed, self._recorder = seed, Recorder() if trajectories else None
+        scenario = load(mesa_versions.unwrapped(scenario))
+        self.step = self._take_step  # type: ignore[method-assign]  # Mesa wraps what it finds here
+        super().__init__(_seed_from(rng), Cast.of(agents))
+        mesa_versions.leave_for_reset(self, scenario)
+        self._recorder = Recorder() if trajectories else None
+        self._in_step, self._no_later_s = False, math.inf
         service = Service(scenario, scheme or scenario.settings.service.schemes[0], dwell)
-        timetable = service.timetable
-        if scenario.settings.service.fleet is not None:
-            timetable = best_timetable(service, seed)
-        self._simulation = Simulation(self, service, timetable, seed)
-        self.world, self.people = self._simulation.world, self._simulation.people
-        self.advance_to(scenario.settings.start)
-
-    @property
-    def clock_s(self) -> float:
-        """The time, in seconds after midnight."""
-        return self.world.track.clock_s
+        limited = scenario.settings.service.fleet is not None
+        self.open(service, best_timetable(service, self._try) if limited else service.timetable)
+        self._move_to(scenario.settings.start)
+        self.datacollector = self._readings = Readings()
+        self._readings.collect(self)
 
     def step(self) -> None:
         """Advance by one second."""
-        self.advance_to(math.floor(self.clock_s) + 1)
-        self._file_agents()
+        self._move_to(math.floor(self.clock_s) + 1)
 
     def run_model(self) -> None:
         """Run until everybody has arrived and every trip is over."""
-        self.advance_to(math.inf)
+        while self.running:
+            if self._is_watched():
+                self._step_on(math.inf)
+            else:
+                self.advance_to((self.clock_s // _READING_S + 1) * _READING_S)
+                self._readings.collect(self)
 
     def advance_to(self, time_s: float) -> None:
-        """Run to this time. However a run is cut into whole seconds, its result is the same."""
-        simulation = self._simulation
-        while self._recorder is not None and simulation.running and self.clock_s < time_s:
-            simulation.advance(min(math.floor(self.clock_s) + 1, time_s))
-            self._recorder.record(self.world)
-        simulation.advance(time_s)
-        self.running = simulation.running
-        self.let_go()
+        """Run to this time. However a run is cut into whole seconds, its result is the same.
+
+        `step` is called for each second if anybody could tell; else the steps are only counted.
+        """
+        if self._in_step:
+            self._move_to(time_s)
+            return
+        while self.running and self.clock_s < time_s:
+            second_s = math.floor(self.clock_s) + 1
+            if second_s <= time_s and self._is_watched():
+                self._step_on(time_s)
+                continue
+            # The user's agents may read `steps`, or schedule an event, at any time.
+            self._move_to(min(second_s, time_s) if self._cast.own else time_s)
+            reached_s = math.floor(self.clock_s) if self.running else math.ceil(self.clock_s)
+            mesa_versions.skip_steps(self, reached_s - second_s + 1)
+
+    def add_passenger(self, origin: str, destination: str) -> Passenger:
+        """Somebody more enters now, and counts like the others."""
+        line = self.railway.service.scenario.line
+        first, last = line.find(origin, "origin"), line.find(destination, "destination")
+        if first == last:
+            raise InputError(f"destination: '{destination}' is the origin. Name another station.")
+        if not self.running:
+            raise InputError("add_passenger: the run is over. Add people while it is running.")
+        try:
+            return self.railway.entrance.admit_one_more(first, last, self.clock_s)
+        except Exception as error:
+            raise as_run_error(error, "add_passenger failed") from error
 
     def result(self) -> Result:
         """The tables and the summary of the run so far."""
-        timetable = self._simulation.timetable
-        return Result(
-            self.world, self.people, timetable, self._run_seed, self._recorder, self.running
-        )
+        return Result(self.railway, self._run_seed, self._recorder)
+
+    def _try(self, service: Service, timetable: Timetable) -> Rehearsal:
+        return judge(service, timetable, self.rehearse(service, timetable))
+
+    def _is_watched(self) -> bool:
+        return type(self).step is not MetroModel.step or mesa_versions.has_listeners(self)
+
+    def _take_step(self, *args: object, **kwargs: object) -> None:
+        self._in_step = True
+        try:
+            type(self).step(self, *args, **kwargs)
+        finally:
+            self._in_step = False
+        self._readings.collect(self)
+
+    def _step_on(self, no_later_s: float) -> None:
+        """A subclass's `step` may go further than a second, or leave the clock alone."""
+        before_s, self._no_later_s = self.clock_s, no_later_s
+        try:
+            self.step()
+            if self.clock_s == before_s:
+                MetroModel.step(self)
+        finally:
+            self._no_later_s = math.inf
+
+    def _move_to(self, time_s: float) -> None:
+        time_s = min(time_s, self._no_later_s)
+        while self._recorder is not None and self.railway.running and self.clock_s < time_s:
+            self._play(min(math.floor(self.clock_s) + 1, time_s))
+            self._recorder.record(self.railway)
+        self._play(time_s)
+        if not self.railway.running:
+            self.running = False
 
 
 def check_seed(seed: int) -> int:
@@ -80,17 +145,31 @@ def check_seed(seed: int) -> int:
     return int(seed)
 
 
+def _seed_from(rng: Rng) -> int:
+    """A number is the seed. Whatever else NumPy makes a generator from draws one."""
+    if isinstance(rng, int | np.integer):
+        return check_seed(rng)
+    try:
+        return int(np.random.default_rng(rng).integers(2**32))
+    except (TypeError, ValueError):
+        raise InputError(
+            f"seed: must be a whole number from 0 up, or a NumPy generator, not {rng!r}."
+        ) from None
+
+
 def run(
-    scenario: Scenario,
+    scenario: Source,
     scheme: str | Scheme | None = None,
     seed: int = 1,
     *,
     dwell: Dwell | None = None,
     trajectories: bool = False,
+    agents: Agents = None,
 ) -> Result:
     """Simulate one scheme once; by default, the first of `service.schemes`."""
-    model = MetroModel(scenario, scheme, seed, dwell, trajectories)
-    model.run_model()
+    cast = Cast.of(agents)
+    model = MetroModel(scenario, scheme, seed, dwell, trajectories, cast.own)
+    model.advance_to(math.inf)
     result = model.result()
-    warn(result.warnings)
+    warn([*cast.unused(model.railway.service.courses), *result.warnings])
     return result

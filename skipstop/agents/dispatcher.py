@@ -1,47 +1,79 @@
-"""Handing the timetable's trips to the boards and the depots, each in its time."""
+"""Handing out the timetable's trips, and moving vehicles on and off the running line."""
 
-import mesa
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from skipstop.agents.depot import Depot
-from skipstop.agents.world import World
-from skipstop.schedules.timetable import Timetable
+from skipstop.agents.announcer import Announcer
+from skipstop.agents.calendar import Calendar
+from skipstop.agents.logbook import Call
+from skipstop.agents.running_line import RunningLine
+from skipstop.agents.sidings import Sidings
+from skipstop.agents.supply import Supply
+from skipstop.agents.turnback import Duty, Turnback
+from skipstop.agents.vehicle import Vehicle
+from skipstop.schedules.timetable import Trip
 
 
 class Dispatcher:
-    """Announces one direction's trips."""
+    """The vehicles' `Control`. `open_turnback` makes one at a station."""
 
     def __init__(
-        self, model: mesa.Model, world: World, timetable: Timetable, direction: int
+        self,
+        calendar: Calendar,
+        duty: Duty,
+        announcer: Announcer,
+        line: RunningLine,
+        sidings: Sidings,
+        open_turnback: Callable[[int], Turnback],
     ) -> None:
-        self._model, self._world, self._direction = model, world, direction
-        self._trips = timetable.trips(direction)
-        self._await_next()
+        self._calendar, self._duty, self._announcer = calendar, duty, announcer
+        self._line, self._sidings, self._open_turnback = line, sidings, open_turnback
+        self._turnbacks: dict[tuple[int, int], Turnback] = {}
 
-    def _await_next(self) -> None:
-        self._next = next(self._trips, None)
-        if self._next is not None:
-            self._world.calendar.at(self._next.announced_s, self._announce)
+    def hand_out(self, supplies: Sequence[Supply]) -> None:
+        """Announce each trip in its time, until the run needs no more."""
+        for supply in supplies:
+            if supply.next is not None:
+                self._calendar.at(supply.next.announced_s, partial(self._announce, supply))
 
-    def _announce(self, now_s: float) -> None:
-        world, trip, direction = self._world, self._next, self._direction
-        if trip is None or world.cleared:
+    def let_in(self, vehicle: Vehicle, now_s: float) -> None:
+        """The running line has taken the vehicle, at its berth."""
+        trip, returning = vehicle.trip, self._sidings.give_up(vehicle)
+        if returning or not vehicle.stop.is_terminal:
+            in_front = {other.trip for other in self._line.ahead_of(vehicle)}
+            self._announcer.reorder(trip, vehicle.index, in_front, now_s)
+        vehicle.dock(now_s)
+        if not returning:
+            self._start_of(trip).sent(now_s)
+
+    def end_trip(self, vehicle: Vehicle, call: Call, now_s: float) -> None:
+        self._end_of(vehicle.trip).receive(vehicle, call, now_s)
+
+    def put_aside(self, vehicle: Vehicle, now_s: float) -> None:
+        self._sidings.take(vehicle)
+        self._announcer.cancel(vehicle.trip, vehicle.index + 1, now_s)
+        self._end_of(vehicle.trip).forget(vehicle.trip, now_s)
+        self._sidings.keep(vehicle, now_s)
+
+    def bring_back(self, vehicle: Vehicle) -> None:
+        self._sidings.send_back(vehicle)
+
+    def _announce(self, supply: Supply, now_s: float) -> None:
+        if self._duty.is_done:
             return
-        course = trip.course
-        # Drawn now, so that chance does not depend on the order in which calls come about.
-        trip.luck = world.service.dwelling.luck(world.dwell_rngs[direction], len(course.stations))
-        trip.scores = world.running_rngs[direction].standard_normal(len(course.run_s)).tolist()
-        for station, sub_platform in zip(course.stations[:-1], course.sub_platforms, strict=False):
-            world.platforms[direction][station].due.append((trip, sub_platform))
-        world.latest_mode[direction] = trip.mode
-        for platform in world.platforms[direction]:
-            if len(platform.due) <= 1:
-                world.look_ahead(platform, direction, now_s)
-        self._depot(course.stations[0], direction).plan_departure(trip)
-        self._depot(course.stations[-1], 1 - direction).plan_arrival(trip)
-        self._await_next()
+        trip = supply.take()
+        self._announcer.announce(trip, now_s)
+        self._start_of(trip).plan_departure(trip)
+        self._end_of(trip).plan_arrival(trip)
+        self.hand_out([supply])
 
-    def _depot(self, station: int, direction: int) -> Depot:
-        depots = self._world.depots
-        if (station, direction) not in depots:
-            depots[station, direction] = Depot(self._model, self._world, station)
-        return depots[station, direction]
+    def _start_of(self, trip: Trip) -> Turnback:
+        return self._turnback(trip.course.stations[0], trip.course.direction)
+
+    def _end_of(self, trip: Trip) -> Turnback:
+        return self._turnback(trip.course.stations[-1], 1 - trip.course.direction)
+
+    def _turnback(self, station: int, leaving: int) -> Turnback:
+        if (station, leaving) not in self._turnbacks:
+            self._turnbacks[station, leaving] = self._open_turnback(station)
+        return self._turnbacks[station, leaving]

@@ -1,13 +1,15 @@
 """What a run writes down as it goes."""
 
 import math
+from array import array
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import cast
+from typing import Any
 
 import numpy as np
 
+from skipstop.scenario.demand import People
 from skipstop.schedules.timetable import Trip
 
 
@@ -16,6 +18,7 @@ class Call:
     """One stop of one vehicle. `index` is its place in the trip, `number` in the logbook.
 
     `lost_s` is the time spent waiting for other vehicles or an incident, on the way here and here.
+    `needed_s` is the dwell for `timed_for` boarders, and `own_hold_s` the vehicle's own decision.
     """
 
     number: int
@@ -25,6 +28,9 @@ class Call:
     arrived_s: float
     departed_s: float = math.nan
     needed_s: float = 0.0
+    timed_for: int = -1
+    incident_s: float = 0.0
+    own_hold_s: float | None = None
     lost_s: float = 0.0
     boarded: int = 0
     boarded_uncounted: int = 0
@@ -38,9 +44,13 @@ class Call:
         return self.trip.course.stations[self.index]
 
     @property
+    def is_last(self) -> bool:
+        return self.index == len(self.trip.course.stations) - 1
+
+    @property
     def ends_trip(self) -> bool:
         """Whether this is the trip's last call, and over."""
-        return self.index == len(self.trip.course.stations) - 1 and not math.isnan(self.departed_s)
+        return self.is_last and not math.isnan(self.departed_s)
 
 
 def calls_by_trip(calls: Iterable[Call]) -> dict[Trip, list[Call]]:
@@ -51,29 +61,91 @@ def calls_by_trip(calls: Iterable[Call]) -> dict[Trip, list[Call]]:
     return {trip: made for trip, made in by_trip.items() if made[-1].ends_trip}
 
 
-def _floats(values: np.ndarray) -> "memoryview[float]":
-    return cast("memoryview[float]", values.data)
+def packed(values: np.ndarray) -> "array[Any]":
+    """As a plain array, which is quicker to index than NumPy's, and can grow."""
+    items = array(values.dtype.char)
+    items.frombytes(values.data.cast("B"))
+    return items
+
+
+_BLANK = {
+    "arrived_s": math.nan,
+    "ride_s": 0.0,
+    "first_call": -1,
+    "left_behind": 0,
+    "extra_wait_s": 0.0,
+    "transfers": 0,
+}
 
 
 class Logbook:
-    """Passengers are rows of arrays, written through memory views, which are quick to index.
+    """A passenger's `number` is their row in each array.
 
-    The first `counted` rows are those who enter in the run; the rest only keep the line busy.
+    The first `uncounted` rows only keep the line busy. Then come those who enter in the run, and
+    last any whom the user adds. `arrivals` and `removed` have the numbers of counted people.
     """
 
-    def __init__(self, counted: int, uncounted: int) -> None:
-        passengers = counted + uncounted
-        self.arrived_s = _floats(np.full(passengers, np.nan))
-        self.ride_s = _floats(np.zeros(passengers))
-        self.first_call = np.full(passengers, -1, np.int32).data
-        self.left_behind = np.zeros(passengers, np.int32).data
-        self.extra_wait_s = _floats(np.zeros(passengers))
-        self.transfers = np.zeros(passengers, np.int16).data
-        self.counted = counted
-        self.delivered = 0
+    def __init__(self, people: People, uncounted: int, start_s: float, end_s: float) -> None:
+        self._drawn, self.uncounted, self._start_s, self._end_s = people, uncounted, start_s, end_s
+        self._added: list[tuple[int, int, float]] = []
+        rows = uncounted + len(people)
+        self.arrived_s = array("d", [math.nan]) * rows
+        self.ride_s, self.extra_wait_s = array("d", [0]) * rows, array("d", [0]) * rows
+        self.first_call, self.left_behind = array("i", [-1]) * rows, array("i", [0]) * rows
+        self.transfers = array("h", [0]) * rows
+        self.gates_s = np.zeros(len(people))  # held outside by an entry limit that never lifts
+        self.arrivals, self.removed = array("i"), array("i")
         self.calls: list[Call] = []
-        self.trips = 0
         self.mid_line: list[list[tuple[float, Trip]]] = [[], []]  # passings, by direction
         self.standby_wagon_s = 0.0
-        self.fleet = 0
-        self.gates_s = np.zeros(passengers)  # held outside by an entry limit that never lifts
+        self.fleet = self._trips = 0
+
+    @property
+    def people(self) -> People:
+        """Those who count."""
+        if not self._added:
+            return self._drawn
+        return People.joined([self._drawn, People(*map(np.array, zip(*self._added, strict=True)))])
+
+    @property
+    def travelling(self) -> int:
+        """How many of those who count are yet to enter or to arrive."""
+        return len(self.arrived_s) - self.uncounted - len(self.arrivals) - len(self.removed)
+
+    def entered_s(self, number: int) -> float:
+        row, drawn = number - self.uncounted, len(self._drawn)
+        return self._drawn.entered_s.item(row) if row < drawn else self._added[row - drawn][2]
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """A copy of what is known of each of `people`."""
+        found = {name: np.array(getattr(self, name))[self.uncounted :] for name in _BLANK}
+        removed = np.zeros(len(found["arrived_s"]), bool)
+        removed[np.array(self.removed) - self.uncounted] = True
+        return found | {"removed": removed, "gates_s": np.pad(self.gates_s, (0, len(self._added)))}
+
+    def add_passenger(self, origin: int, destination: int, now_s: float) -> int:
+        """Returns their number."""
+        self._added.append((origin, destination, now_s))
+        for name, blank in _BLANK.items():
+            getattr(self, name).append(blank)
+        return len(self.arrived_s) - 1
+
+    def open_trip(self, trip: Trip) -> None:
+        trip.number = self._trips = self._trips + 1
+
+    def open_call(self, vehicle: int, trip: Trip, index: int, now_s: float) -> Call:
+        call = Call(len(self.calls), vehicle, trip, index, now_s)
+        self.calls.append(call)
+        return call
+
+    def note_mid_line(self, trip: Trip, now_s: float) -> None:
+        self.mid_line[trip.course.direction].append((now_s, trip))
+
+    def note_fleet(self, wagons: int, now_s: float) -> None:
+        if now_s < self._end_s:
+            self.fleet = wagons
+
+    def note_standby(self, wagons: int, from_s: float, to_s: float) -> None:
+        """Only the time between the run's start and end counts."""
+        counted_s = min(to_s, self._end_s) - max(from_s, self._start_s)
+        self.standby_wagon_s += wagons * max(counted_s, 0.0)

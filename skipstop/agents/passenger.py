@@ -1,142 +1,170 @@
 """A passenger, from entering a station until arriving."""
 
-from __future__ import annotations
-
 import math
-from bisect import insort
+from collections.abc import Sequence
 from operator import attrgetter
-from typing import TYPE_CHECKING
+from typing import Any, Protocol
 
 import mesa
 
-from skipstop.agents.logbook import Call
-from skipstop.agents.platform import Platform
-from skipstop.scenario.line import DOWN, UP
-from skipstop.schedules.connections import Connections
-from skipstop.schedules.pattern import berth_of
+from skipstop.agents.concourse import Concourse
+from skipstop.agents.decisions import Option
+from skipstop.agents.logbook import Call, Logbook
+from skipstop.agents.platform import Platform, draw
 
-if TYPE_CHECKING:
-    from skipstop.agents.world import World
+
+class Place(Protocol):
+    """A platform or a vehicle."""
+
+    def drop(self, passenger: Any, /) -> None: ...
 
 
 class Passenger(mesa.Agent):  # type: ignore[misc]
-    """`leg_end` is where it gets off next: its destination, or a station to change at."""
+    """Subclass it, and replace `choose`, to change where people wait.
+
+    `number` is its row in the logbook. `leg_end` is where it gets off next: its destination, or a
+    station to change at.
+    """
 
     # Slots, Mesa's three included, spare each passenger a dict.
     __slots__ = (
-        *("model", "unique_id", "pos", "world", "number", "destination", "call"),
-        *("leg_end", "queued_s", "ready_s", "left_behind", "missed_s"),
+        *("model", "unique_id", "pos", "number", "destination", "leg_end", "queued_s", "ready_s"),
+        *("left_behind", "misses_before", "_concourse", "_logbook", "_platform", "_vehicle"),
+        *("_call", "_missed_s", "_stands_at", "_removed"),
     )
+    filed_late = True
 
     leg_end: int
     queued_s: float
     ready_s: float
+    misses_before: int
+    _platform: "Platform[Passenger]"
+    _stands_at: str | None
 
-    def __init__(self, model: mesa.Model, world: World, number: int, destination: int) -> None:
+    def __init__(
+        self,
+        model: mesa.Model,
+        concourse: "Concourse[Passenger]",
+        logbook: Logbook,
+        number: int,
+        destination: int,
+    ) -> None:
         super().__init__(model)
-        self.world = world
+        self._concourse = concourse
+        self._logbook = logbook
         self.number = number
         self.destination = destination
-        self.call: Call | None = None
         self.left_behind = 0
-        self.missed_s = math.inf
+        self._call: Call | None = None
+        self._vehicle: Place | None = None
+        self._missed_s = math.inf
+        self._removed = False
+
+    def choose(self, options: Sequence[Option]) -> Option:
+        """Where to wait. Asked on entering, on changing, and after being left behind.
+
+        People take the first vehicle that they can catch. Those who go by the map take any of its
+        sub-platforms, and look at the board only once they have been left behind.
+        """
+        lots, on_map = self._platform.lots, [option for option in options if option.on_map]
+        if lots is not None and on_map and self._stands_at is None:
+            return draw(lots, sorted(on_map, key=attrgetter("sub_platform")))
+        return min(options, key=attrgetter("wait_s"))
+
+    @property
+    def decides_alone(self) -> bool:
+        """Whether it has a `choose` of its own, so that the platform cannot answer for it."""
+        return type(self).choose is not _USUAL_CHOICE
 
     def wait_at(self, station: int, now_s: float) -> None:
         """Enter the station, or change at it: choose a sub-platform, walk there and queue."""
         self.queued_s = now_s
-        self._choose(station, now_s).append(self)
+        platform, self.leg_end = self._concourse.route(station, self.destination, now_s)
+        self._platform = platform
+        if type(self).choose is _USUAL_CHOICE:
+            sub_platform, self.ready_s = platform.usual_choice(self.leg_end, now_s)
+            platform.queues.at[sub_platform].append(self)
+        else:
+            self.move_along(None, now_s)
 
     def choose_again(self, station: int, now_s: float) -> None:
         """The service has changed: choose anew, keeping the priority."""
-        insort(self._choose(station, now_s), self, key=attrgetter("queued_s"))
-
-    def _choose(self, station: int, now_s: float) -> list[Passenger]:
-        world = self.world
-        self.leg_end = destination = self.destination
-        platform = world.platforms[destination < station][station]
-        routes = platform.mode.routes
-        if routes.connections is not None:
-            platform = self._plan_connection(routes.connections, station, now_s)
-        elif routes.changes:
-            platform = self._plan_change(platform)
-        on_map = platform.mode.routes.map[station][self.leg_end]
-        if len(on_map) == 1 and not world.walk_speed_ms:
-            self.ready_s = now_s
-            return platform.queues[on_map[0]]
-        if world.chooses_at_random and on_map:
-            sub_platform = on_map[len(on_map) > 1 and int(world.choice_rng.random() * len(on_map))]
-            self.ready_s = now_s + self._walk_s(platform, None, sub_platform)
+        platform, self.leg_end = self._concourse.route(station, self.destination, now_s)
+        self._platform = platform
+        if self.decides_alone:
+            self.move_along(None, now_s)
         else:
-            sub_platform, self.ready_s = self.read_board(platform, None, now_s)
-        return platform.queues[sub_platform]
+            sub_platform, self.ready_s = platform.usual_choice(self.leg_end, now_s)
+            platform.queues.rejoin(self, sub_platform)
 
-    def _plan_change(self, onward: Platform) -> Platform:
-        """Take the quickest route. While a switch is under way, trust the later of two modes."""
-        station, platforms = onward.station, self.world.platforms
-        pair = station, self.destination
-        self.leg_end = onward.mode.routes.changes.get(pair, self.destination)
-        platform = platforms[self.leg_end < station][station]
-        if platform.mode.from_s > onward.mode.from_s:
-            self.leg_end = platform.mode.routes.changes.get(pair, self.destination)
-        return platforms[self.leg_end < station][station]
-
-    def _plan_connection(self, connections: Connections, station: int, now_s: float) -> Platform:
-        """Take the timetable's best way, counting on the trains that are late but yet to come."""
-        platforms, ways = self.world.platforms, []
-        for direction in (UP, DOWN):
-            from_s = platforms[direction][station].earliest_planned_s(now_s)
-            cost_s, leg_end = connections.best(station, direction, from_s, self.destination)
-            ways.append((cost_s + now_s - from_s, leg_end))
-        _, self.leg_end = min(ways)
-        return platforms[self.leg_end < station][station]
-
-    def read_board(self, platform: Platform, at: str | None, now_s: float) -> tuple[str, float]:
-        """The sub-platform of the first vehicle that can be caught, and when it is reached."""
-        for trip, sub_platform in platform.due:
-            if self.leg_end in trip.course.call_at:
-                walk_s = self._walk_s(platform, at, sub_platform)
-                if not walk_s or now_s + walk_s <= trip.leaves_s(platform.station, now_s):
-                    return sub_platform, now_s + walk_s
-        on_map = platform.mode.routes.map[platform.station][self.leg_end] or [""]
-        sub_platform = at if at is not None and at in on_map else on_map[0]
-        return sub_platform, now_s + self._walk_s(platform, at, sub_platform)
-
-    def _walk_s(self, platform: Platform, at: str | None, to: str) -> float:
-        """From one sub-platform to another, or from the entrance at the platform's middle."""
-        speed_ms = self.world.walk_speed_ms
-        if speed_ms is None or not to:
-            return 0.0
-        start = berth_of(at) if at else (platform.mode.berths - 1) / 2
-        return abs(berth_of(to) - start) * self.world.service.pitch_m / speed_ms
+    def move_along(self, sub_platform: str | None, now_s: float) -> None:
+        """Weigh the options from here, or from the entrance, and walk to the chosen one."""
+        platform, self._stands_at = self._platform, sub_platform
+        options = platform.options(self.leg_end, self.destination, sub_platform, now_s)
+        chosen = None if self._removed else self.choose(list(options))
+        if self._removed:
+            return
+        if chosen is None or chosen not in options:
+            raise ValueError(
+                f"{type(self).__name__}.choose gave {chosen!r:.200} at {platform.name}. "
+                "Return one of the options."
+            )
+        self.ready_s = now_s + chosen.walk_s
+        platform.queues.rejoin(self, chosen.sub_platform)
 
     def miss(self, now_s: float) -> None:
         """A vehicle that would have done has left full."""
         self.left_behind += 1
-        self.missed_s = min(self.missed_s, now_s)
-        self.world.logbook.left_behind[self.number] = self.left_behind
+        self._missed_s = min(self._missed_s, now_s)
+        self._logbook.left_behind[self.number] = self.left_behind
 
-    def board(self, call: Call) -> None:
-        logbook = self.world.logbook
-        if self.call is None:
+    def board(self, vehicle: Place, call: Call) -> None:
+        logbook = self._logbook
+        if self._call is None:
             logbook.first_call[self.number] = call.number
         else:
             logbook.transfers[self.number] += 1
-        if self.number >= logbook.counted:
+        if self.number < logbook.uncounted:
             call.boarded_uncounted += 1
-        self.call = call
+        self._vehicle = vehicle
+        self._call = call
 
     def alight(self, station: int, now_s: float) -> None:
         """Leave the vehicle: for good at the destination, and else to wait for the next."""
-        logbook, call, number = self.world.logbook, self.call, self.number
+        logbook, call, number = self._logbook, self._call, self.number
         assert call is not None
+        self._vehicle = None
         logbook.ride_s[number] += now_s - call.departed_s
         if self.left_behind:
             logbook.left_behind[number] = self.left_behind
-            logbook.extra_wait_s[number] += max(call.departed_s - self.missed_s, 0.0)
-            self.missed_s = math.inf
+            logbook.extra_wait_s[number] += max(call.departed_s - self._missed_s, 0.0)
+            self._missed_s = math.inf
         if station != self.destination:
             self.wait_at(station, now_s)
             return
         logbook.arrived_s[number] = now_s
-        logbook.delivered += number < logbook.counted
+        if number >= logbook.uncounted:
+            logbook.arrivals.append(number)
+        self.leave()
+
+    def remove(self) -> None:
+        """Give up the journey, wherever it has got to. The result says how many did."""
+        logbook = self._logbook
+        if self._removed or not math.isnan(logbook.arrived_s[self.number]):
+            return
+        self._removed = True
+        if self._vehicle is not None:
+            self._vehicle.drop(self)
+        elif self._platform.queues.sub_platform_of(self) is not None:
+            self._platform.drop(self)
+        logbook.left_behind[self.number] = self.left_behind
+        if self.number >= logbook.uncounted:
+            logbook.removed.append(self.number)
+        self.leave()
+
+    def leave(self) -> None:
+        """Cease to be an agent."""
         self.model.deregister_agent(self)
+
+
+_USUAL_CHOICE = Passenger.choose

@@ -1,6 +1,5 @@
-"""A Mesa model that files its agents only when somebody looks."""
+"""A Mesa model that registers its passengers and vehicles only when somebody looks."""
 
-from itertools import count
 from typing import Any
 
 import mesa
@@ -9,31 +8,27 @@ import mesa
 class LazyModel(mesa.Model):  # type: ignore[misc]
     """Mesa files each agent in three collections, which takes longer than a passenger's whole trip.
 
-    So agents wait in a plain dict, and those that come and go unseen are never filed. To any reader
-    of `agents` or `agents_by_type`, this is an ordinary model.
+    So agents of a class that is `filed_late` wait in a plain dict, and those that come and go
+    unseen are never filed. To a reader of `agents` or `agents_by_type`, it is an ordinary model.
     """
 
     def __init__(self, seed: int) -> None:
         self._unfiled: dict[mesa.Agent, None] = {}
-        self._unique_ids = count(1)
+        self._agents_made = 0
+        self._agents_seen = False
         super().__init__(rng=seed)
 
     def register_agent(self, agent: mesa.Agent) -> None:
-        agent.unique_id = next(self._unique_ids)
+        agent.unique_id = self._agents_made = self._agents_made + 1
         self._unfiled[agent] = None
+        if not getattr(agent, "filed_late", False):
+            self._file_agents()
 
     def deregister_agent(self, agent: mesa.Agent) -> None:
         try:
             del self._unfiled[agent]
         except KeyError:
             super().deregister_agent(agent)
-
-    def _file_agents(self) -> None:
-        for agent in self._unfiled:
-            unique_id = agent.unique_id
-            super().register_agent(agent)
-            agent.unique_id = unique_id
-        self._unfiled.clear()
 
     @property
     def agents(self) -> Any:
@@ -51,9 +46,26 @@ class LazyModel(mesa.Model):  # type: ignore[misc]
         return super().agent_types
 
     def remove_all_agents(self) -> None:
-        self._unfiled.clear()
+        self._file_agents()
         super().remove_all_agents()
 
-    def let_go(self) -> None:
-        """Mesa 3.3 counts agents in a global table, which would keep this model alive for ever."""
+    def _file_agents(self) -> None:
+        self._agents_seen = True
+        waiting, self._unfiled = self._unfiled, {}
+        for agent in waiting:
+            unique_id = agent.unique_id
+            super().register_agent(agent)
+            agent.unique_id = unique_id
+
+    def _tidy_agents(self) -> None:
+        """After moving on: bring up to date any set of agents that somebody may have kept."""
+        if self._agents_seen:
+            self._file_agents()
+        # Mesa 3.3 counts agents in a global table, which would keep this model alive for ever.
         getattr(mesa.Agent, "_ids", {}).pop(self, None)
+
+    def _forget_agents(self) -> None:
+        self._unfiled.clear()
+        for agent in list(super().agents):
+            super().deregister_agent(agent)
+        self._agents_made = 0

@@ -40,7 +40,7 @@ def positions_m(
     shapes = Counter(trip.shape for trip in (*forwards, *backwards) if trip.shape)
     for shape, points in _shapes(feed, [name for name, _ in shapes.most_common(_SHAPES_TRIED)]):
         along_m, off_m = min(
-            (_project(stops, way) for way in (points, points[::-1])), key=lambda r: r[1]
+            (_project(stops, shape) for shape in (points, points[::-1])), key=lambda r: r[1]
         )
         if off_m <= _OFF_SHAPE_M and _plausible(np.diff(along_m), straight_m):
             notes.append(f"Positions are measured along the shape {shape}.")

@@ -3,7 +3,7 @@
 from typing import Any
 
 from skipstop.cli import options
-from skipstop.cli.options import Changes, Json, Schemes, Seed, Source
+from skipstop.cli.options import Changes, Cluster, Jobs, Json, Schemes, Seed, Source
 
 
 def capacity(
@@ -11,30 +11,33 @@ def capacity(
     schemes: Schemes = None,
     changes: Changes = None,
     seed: Seed = 1,
+    jobs: Jobs = None,
+    cluster: Cluster = None,
     as_json: Json = False,
 ) -> None:
     """Measure the most that the tube and a whole run carry, and name what limits each."""
     scenario = options.load(source, changes, schemes)
 
+    from skipstop.agents.cast import Cast
     from skipstop.cli import terminal
-    from skipstop.experiments.capacity import capacity_row
-    from skipstop.experiments.compare.comparison import signalling
-    from skipstop.experiments.runner.arguments import services
-    from skipstop.results.metrics import percent
+    from skipstop.experiments.basis import signalling
+    from skipstop.experiments.capacity import capacity_rows
+    from skipstop.experiments.runner.arguments import services, warnings_of
+    from skipstop.experiments.runner.runner import Runner
+    from skipstop.results.metrics import percent_change
     from skipstop.results.output import to_json
 
-    checked, rows = services(scenario, options.names(schemes)), []
-    terminal.warn([*scenario.warnings, *(w for service in checked for w in service.warnings)])
-    with terminal.progress_bar("Draining queues") as progress:
-        for done, service in enumerate(checked):
-            progress(done, len(checked))
-            rows.append(capacity_row(service, seed))
+    names = options.names(schemes)
+    terminal.warn(warnings_of(services(scenario, names), Cast()))
+    runner = Runner(scenario, jobs, cluster)
+    with terminal.progress_bar("Draining queues") as progress, runner:
+        rows = capacity_rows(runner, scenario, names, seed, progress)
     if as_json:
         print(to_json(rows))
         return
 
     def flow(row: dict[str, Any], key: str) -> tuple[str, str, str]:
-        return row["scheme"], f"{row[key]:,.0f}", percent(100 * (row[key] / rows[0][key] - 1))
+        return row["scheme"], f"{row[key]:,.0f}", percent_change(row[key], rows[0][key])
 
     terminal.say(scenario.name, "bold")
     terminal.say(f"One way; {signalling(scenario)}.")

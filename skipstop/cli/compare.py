@@ -58,7 +58,7 @@ def compare(
             jobs=jobs,
             cluster=cluster,
             capacity=True,
-            breakdown=bool(folder),
+            totals=bool(folder),
             progress=progress,
         )
     if as_json:

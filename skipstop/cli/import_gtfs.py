@@ -63,9 +63,8 @@ def import_gtfs(
     terminal.say("\n".join(draft.notes))
     fit = "; the feed has no time to set beside it."
     if scheduled_s:
-        fit = (
-            f" and scheduled at {scheduled_s / 60:.1f} min ({simulated_s / scheduled_s - 1:+.0%})."
-        )
+        gap = percent_change(simulated_s, scheduled_s)
+        fit = f" and scheduled at {scheduled_s / 60:.1f} min ({gap})."
         calls = len(scenario.line) - 2
         closing_s = scenario.settings.dwell.seconds + (scheduled_s - simulated_s) / max(calls, 1)
         if calls and closing_s > 0 and abs(simulated_s / scheduled_s - 1) > 0.02:

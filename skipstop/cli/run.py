@@ -54,7 +54,7 @@ def run(
     scheme, seed = _scheme_and_seed(source, scheme, seed)
 
     from skipstop.cli import terminal
-    from skipstop.experiments.compare.comparison import signalling
+    from skipstop.experiments.basis import signalling
     from skipstop.model import MetroModel
     from skipstop.results.metrics import METRICS
     from skipstop.results.output import to_json
@@ -104,7 +104,7 @@ def _stored_summary(result: "Result") -> str:
         "seed": result.seed,
         "version": skipstop.__version__,
         "warnings": result.warnings,
-        "scenario": result.scenario.to_dict(),
+        "scenario": result.scenario.with_defaults(),
         "service": str(result.frequency),
         "inputs": input_digests(result.scenario),
     }

@@ -46,8 +46,8 @@ def tram(
     with terminal.progress_bar("Simulating") as progress:
         studies = study_variants(network, wanted, seed, progress)
     first, via = studies[wanted[0]], options.names(route)
-    ways: dict[str, Sequence[str]] = {r.name or " to ".join(r.via): r.via for r in network.route}
-    routes = route_table(studies, {" to ".join(via): via} if via else ways)
+    named: dict[str, Sequence[str]] = {r.name or " to ".join(r.via): r.via for r in network.route}
+    routes = route_table(studies, {" to ".join(via): via} if via else named)
     terminal.warn(warnings)
     if as_json:
         print(to_json(first.route(via) if via else first.table))

@@ -1,104 +1,67 @@
-"""The most that the tube carries, and the place that sets it."""
+"""The most that the tube and a whole run carry, and the places that set it."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
+from skipstop.agents.cast import Agents, Cast
 from skipstop.errors import warn
-from skipstop.experiments.runner.arguments import services
-from skipstop.experiments.throughput.saturation import Saturation
-from skipstop.experiments.throughput.sustained import sustained_flow
+from skipstop.experiments.runner.arguments import chosen_schemes, services, warnings_of
+from skipstop.experiments.runner.jobs import Job, Outcome
+from skipstop.experiments.runner.own_code import OwnCode
+from skipstop.experiments.runner.runner import Progress, Runner
 from skipstop.model import check_seed
+from skipstop.results.metrics import CAPACITY
 from skipstop.scenario import Scenario
-from skipstop.scenario.line import DIRECTIONS
+from skipstop.scenario.scenario import Source, load
 from skipstop.schedules.dwell import Dwell
 from skipstop.schedules.pattern import Scheme
-from skipstop.schedules.service import Service
-
-# A short queue finds the tightest section. A long one then measures it with its neighbours, since
-# the flow far from the head of a queue takes hundreds of wagons to settle.
-_PROBE_VEHICLES = 20
-_NEIGHBOURS = 1
-_MEASURED_H = 1.2
-_MEASURED_VEHICLES = (120, 700)
-# Sections whose flows are this close count as alike. A station is the bottleneck, rather than the
-# section beside it, if alone it lets through at most this much more.
-_ALIKE = 0.02
-_OWN_FAULT = 0.1
-
-
-class Capacity(NamedTuple):
-    wagons_per_hour: float
-    bottleneck: str
+from skipstop.schedules.schemes import scheme_name
 
 
 def capacity(
-    scenario: Scenario, schemes: Sequence[str | Scheme] | None = None, seed: int = 1
+    scenario: Source,
+    schemes: Sequence[str | Scheme] | None = None,
+    seed: int = 1,
+    *,
+    jobs: int | None = None,
+    cluster: str | None = None,
+    dwell: Dwell | None = None,
+    agents: Agents = None,
 ) -> pd.DataFrame:
     """For each scheme, the steady flow out of a standing queue, and what a whole run keeps up."""
-    checked = services(scenario, schemes)
-    warn([*scenario.warnings, *(warning for service in checked for warning in service.warnings)])
-    return pd.DataFrame([capacity_row(service, check_seed(seed)) for service in checked])
+    scenario, own = load(scenario), OwnCode(dwell, Cast.of(agents))
+    warn(warnings_of(services(scenario, schemes), own.cast))
+    with Runner(scenario, jobs, cluster, own) as runner:
+        return pd.DataFrame(capacity_rows(runner, scenario, schemes, seed))
 
 
-def capacity_row(service: Service, seed: int) -> dict[str, Any]:
-    found = tube_capacity(service, seed)
-    sustained = sustained_flow(service, found.wagons_per_hour, seed)
+def capacity_rows(
+    runner: Runner,
+    scenario: Scenario,
+    schemes: Sequence[str | Scheme] | None,
+    seed: int,
+    progress: Progress = lambda done, total: None,
+) -> list[dict[str, Any]]:
+    chosen, seed = chosen_schemes(scenario, schemes), check_seed(seed)
+    batch = [
+        Job(number, scenario.written, scheme, seed, simulate=False, capacity=True, sustained=True)
+        for number, scheme in enumerate(chosen)
+    ]
+    found = zip(chosen, runner.run_all(batch, progress), strict=True)
+    return [_row(scenario, scheme_name(scheme), outcome) for scheme, outcome in found]
+
+
+def _row(scenario: Scenario, scheme: str, outcome: Outcome) -> dict[str, Any]:
+    tube, sustained = outcome.figures[CAPACITY], outcome.sustained
+    assert sustained is not None
     return {
-        "scheme": service.name,
-        "wagons_per_hour": found.wagons_per_hour,
-        "passengers_per_hour": found.wagons_per_hour * service.scenario.settings.wagon.capacity,
-        "bottleneck": found.bottleneck,
+        "scheme": scheme,
+        "wagons_per_hour": tube,
+        "passengers_per_hour": tube * scenario.settings.wagon.capacity,
+        "bottleneck": outcome.bottleneck,
         "sustained_wagons_per_hour": sustained.wagons_per_hour,
         "sustained_limit": sustained.limit,
         "service": str(sustained.frequency),
     }
-
-
-def is_certain(scenario: Scenario, dwell: Dwell | None = None) -> bool:
-    """Whether the tube's capacity is the same with every seed."""
-    settings = scenario.settings
-    steady_dwell = settings.dwell.model in ("fixed", "crowding") and dwell is None
-    steady_running = settings.running.model == "physics" or not settings.running.random
-    return (steady_dwell or not settings.dwell.random) and steady_running
-
-
-def tube_capacity(service: Service, seed: int) -> Capacity:
-    """A scheme that switches can carry as much as its best mode."""
-    modes = {mode.name: mode for mode in service.timetable.modes}.values()
-    return max(
-        _tightest(service, [Saturation(service, way, seed) for way in mode.through])
-        for mode in modes
-    )
-
-
-def _tightest(service: Service, ways: list[Saturation]) -> Capacity:
-    line, settings = service.scenario.line, service.scenario.settings
-    # Terminals have tracks to spare, but their blocks count like any other.
-    margin = 0 if settings.signalling.system == "fixed-block" or len(line) == 2 else 1
-    low, high = margin, len(line) - 1 - margin
-    probes = {
-        (direction, first): way.flow(first, min(first + 1, high), _PROBE_VEHICLES, varied=False)
-        for direction, way in enumerate(ways)
-        for first in range(low, max(high, low + 1))
-    }
-    least = min(probes.values())
-    direction, first = next(place for place, flow in probes.items() if flow <= least * 1.001)
-    way, second = ways[direction], min(first + 1, high)
-    wagons = service.timetable.modes[0].through[direction][0].wagons
-    vehicles = min(
-        max(round(least * _MEASURED_H / wagons), _MEASURED_VEHICLES[0]), _MEASURED_VEHICLES[1]
-    )
-    flow = way.flow(
-        max(first - _NEIGHBOURS, low), min(second + _NEIGHBOURS, high), vehicles, varied=True
-    )
-    if max(probes.values()) <= least * (1 + _ALIKE) and len(probes) > 2:
-        return Capacity(flow, "none: every section is alike")
-    alone = {at: way.flow(at, at, _PROBE_VEHICLES, varied=False) for at in (first, second)}
-    tighter = min(alone, key=alone.__getitem__)
-    here, there = (line.names[way.order[at]] for at in (first, second))
-    place = f"{here} to {there}"
-    if alone[tighter] <= least * (1 + _OWN_FAULT) and 0 < tighter < len(line) - 1:
-        place = line.names[way.order[tighter]]
-    return Capacity(flow, f"{place} ({DIRECTIONS[direction]})")

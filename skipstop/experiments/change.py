@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from skipstop.results.metrics import missing, percent
+from skipstop.results.metrics import POINTS, missing, percent
 from skipstop.results.overload import NOT_COMPARABLE
 
 
@@ -45,8 +45,7 @@ def change_of(row: Any, base: Any, signed: bool = True) -> Change:
         written = _size
     if missing(low) or written(low) == written(high):
         return Change(written(mean), direction)
-    half = round((high - low) / 2, 1)
-    margin = f"±{half:.1f}" if half else ""
+    margin = POINTS.margin((high - low) / 2)
     return Change(written(mean), direction, f"{written(low)} to {written(high)}", margin)
 
 

@@ -12,9 +12,11 @@ import numpy as np
 import pandas as pd
 
 from skipstop.errors import InputError
-from skipstop.experiments.runner.runner import Progress
-from skipstop.model import MetroModel
+from skipstop.experiments.runner.jobs import Job
+from skipstop.experiments.runner.runner import Progress, Runner
+from skipstop.model import check_seed
 from skipstop.readers import limits
+from skipstop.results.result import Result
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import UP
 from skipstop.schedules.service import Service
@@ -39,11 +41,14 @@ def search_offsets(
     itineraries = max(len(scenario.settings.service.itinerary), 1)
     span_s = itineraries * max(mode.gap_s(mode.courses[UP][0]) for mode in service.timetable.modes)
     limits.at_most(span_s / step_s, 1000, "--step: offsets", "Use a longer step.")
-    offsets_s, rows = np.arange(0, span_s, step_s).tolist(), []
-    for done, offset_s in enumerate(offsets_s):
-        progress(done, len(offsets_s))
-        rows.append(_try(scenario.set({"service.down_offset_s": offset_s}), service.name, seed))
-    table = pd.DataFrame(rows)
+    offsets_s, seed = np.arange(0, span_s, step_s).tolist(), check_seed(seed)
+    variants = (scenario.set({"service.down_offset_s": offset_s}) for offset_s in offsets_s)
+    batch = [
+        Job(number, variant.written, service.name, seed, extract=_turning)
+        for number, variant in enumerate(variants)
+    ]
+    with Runner(scenario) as runner:
+        table = pd.DataFrame([outcome.extracted for outcome in runner.run_all(batch, progress)])
     table.insert(0, "down_offset_s", offsets_s)
     left = table
     for criterion, tolerance in _CRITERIA.items():
@@ -55,11 +60,8 @@ def search_offsets(
     return table.assign(best=table.index == widest[len(widest) // 2] % len(good))
 
 
-def _try(scenario: Scenario, scheme: str, seed: int) -> dict[str, Any]:
-    model = MetroModel(scenario, scheme, seed)
-    model.run_model()
-    result = model.result()
-    stops = result.stops
+def _turning(result: Result) -> dict[str, Any]:
+    scenario, stops = result.scenario, result.stops
     before = stops.groupby("vehicle").shift()
     turned = (stops["trip"] != before["trip"]) & (stops["arrived_s"] >= scenario.settings.start)
     turning_s = (stops["arrived_s"] - before["departed_s"])[turned].dropna()

@@ -2,8 +2,9 @@
 
 from statistics import fmean
 
-from skipstop.experiments.capacity import tube_capacity
+from skipstop.agents.cast import Cast
 from skipstop.experiments.runner.jobs import replication_seed
+from skipstop.experiments.throughput.tube import tube_capacity
 from skipstop.papers import Figure, Reproduction
 from skipstop.papers.trips import simulate, timed_calls
 from skipstop.scenario import Scenario, load
@@ -31,7 +32,7 @@ def reproduce(seed: int) -> Reproduction:
 
     def capacities(scenario: Scenario) -> list[float]:
         return [
-            tube_capacity(Service(scenario, name), seed).wagons_per_hour
+            tube_capacity(Service(scenario, name), seed, Cast()).wagons_per_hour
             for name in ("all-stop", "htom")
         ]
 

@@ -1,5 +1,7 @@
 """Runs and their trips' times, as the papers' tables need them."""
 
+import math
+
 import pandas as pd
 
 from skipstop.model import MetroModel
@@ -10,7 +12,7 @@ from skipstop.schedules.dwell import Dwell
 
 def simulate(scenario: Scenario, scheme: str, seed: int, dwell: Dwell | None = None) -> Result:
     model = MetroModel(scenario, scheme, seed, dwell)
-    model.run_model()
+    model.advance_to(math.inf)
     return model.result()
 
 

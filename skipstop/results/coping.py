@@ -53,9 +53,9 @@ def short_of_flow(service: Service, trips: Mapping[Trip, Sequence[Call]]) -> lis
     for alike in by_ends.values():
         in_run = sum(calls[0].trip.departures_s[-1] >= settings.start for calls in alike)
         found = _queue_of_vehicles(service, alike[-max(in_run, _LEAST_TRIPS) :])
-        way = alike[0][0].trip.course.direction
-        if found and (way not in worst or found.amount < worst[way].amount):
-            worst[way] = found
+        direction = alike[0][0].trip.course.direction
+        if found and (direction not in worst or found.amount < worst[direction].amount):
+            worst[direction] = found
     return sorted(worst.values(), key=lambda queue: round(queue.amount))
 
 

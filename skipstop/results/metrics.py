@@ -21,10 +21,15 @@ class Metric(NamedTuple):
     def number(self, value: float | None) -> str:
         return "–" if missing(value) else f"{value:,.{self.decimals}f}"
 
+    def margin(self, half: float | None) -> str:
+        """Half of an interval, such as `±0.3`; or nothing, if it is too small to show."""
+        return f"±{self.number(half)}" if half and round(half, self.decimals) > 0 else ""
+
     def amount(self, value: float | None) -> str:
         return "–" if missing(value) else f"{self.number(value)} {self.unit}".strip()
 
 
+POINTS = Metric("Change", "percentage points", 0, 1)
 METRICS = {
     "passengers": Metric("Passengers", "", 0),
     "delivered": Metric("Delivered", "", 1),
@@ -83,3 +88,7 @@ def missing(value: float | None) -> bool:
 
 def percent(value: float) -> str:
     return f"{round(value, 1) + 0:+.1f}%".replace("-", "−")
+
+
+def percent_change(value: float, base: float) -> str:
+    return percent(100 * (value / base - 1))

@@ -1,5 +1,7 @@
 """One run as flat tables and a summary. docs/results.md defines every column."""
 
+import math
+from copy import copy
 from dataclasses import asdict
 from functools import cached_property
 from statistics import fmean
@@ -9,51 +11,50 @@ import numpy as np
 import pandas as pd
 
 from skipstop.agents.logbook import calls_by_trip
-from skipstop.agents.world import World
+from skipstop.agents.railway import Railway
 from skipstop.results.coping import short_of_demand, short_of_flow
+from skipstop.results.glance import GLANCE, small_table
+from skipstop.results.metrics import METRICS
 from skipstop.results.shortfalls import Kind, Shortfall
 from skipstop.results.tallies import headways_s, hourly_rate, wagons_needed
 from skipstop.results.trajectories import Recorder
-from skipstop.scenario.demand import People
 from skipstop.scenario.line import DIRECTIONS
-from skipstop.schedules.frequency import Frequency
-from skipstop.schedules.timetable import Timetable
 
 
 class Result:
     """`summary` is a dict. `passengers`, `stops` and `trajectories` are DataFrames."""
 
-    def __init__(
-        self,
-        world: World,
-        people: People,
-        timetable: Timetable,
-        seed: int,
-        recorder: Recorder | None,
-        under_way: bool,
-    ) -> None:
-        self.scenario, self.scheme, self.seed = world.service.scenario, world.service.name, seed
-        self._service, self._people, self._timetable = world.service, people, timetable
-        self._recorder, self._under_way = recorder, under_way
-        logbook, settings = world.logbook, world.settings
-        self._log = {
-            name: np.array(view[: logbook.counted])
-            for name, view in vars(logbook).items()
-            if isinstance(view, memoryview | np.ndarray)
-        }
-        self._calls, self._mid_line = list(logbook.calls), [list(way) for way in logbook.mid_line]
-        self._until_s = min(world.track.clock_s, settings.end)
-        self._energy = world.track.energy(logbook.standby_wagon_s)
+    def __init__(self, railway: Railway, seed: int, recorder: Recorder | None) -> None:
+        service, logbook, track = railway.service, railway.logbook, railway.track
+        self.scenario, self.scheme, self.seed = service.scenario, service.name, seed
+        self.frequency = railway.timetable.frequency  # as it was planned for this run
+        self._service, self._people, self._log = service, logbook.people, logbook.columns()
+        self._recorder, self._under_way = recorder and recorder.so_far(), railway.running
+        self._calls = [copy(c) if math.isnan(c.departed_s) else c for c in logbook.calls]
+        self._mid_line = [list(passings) for passings in logbook.mid_line]
+        self._until_s = min(track.clock_s, self.scenario.settings.end)
+        self._energy = track.energy(logbook.standby_wagon_s)
         self._fleet = logbook.fleet
-        if settings.service.fleet is None and not under_way:
-            moving_s = timetable.planner.longest_trip_s(timetable.modes[0])
-            self._fleet = wagons_needed(self._service, self._calls, moving_s)
+        if self.scenario.settings.service.fleet is None and not self._under_way:
+            moving_s = service.planner.longest_trip_s(railway.timetable.modes[0])
+            self._fleet = wagons_needed(service, self._calls, moving_s)
         self.summary = self._summarise()
 
-    @property
-    def frequency(self) -> Frequency:
-        """The service that was planned for this run."""
-        return self._timetable.frequency
+    def __getstate__(self) -> dict[str, Any]:
+        """The finished tables, without the engine's records or any class of the user's."""
+        names = ["scenario", "scheme", "seed", "frequency", "summary", "warnings", "shortfalls"]
+        names += ["passengers", "stops"]
+        if self._recorder is not None or "trajectories" in vars(self):
+            names.append("trajectories")
+        return {name: getattr(self, name) for name in names} | {"_recorder": None}
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.scheme} on {self.scenario.name!r}, seed {self.seed}>"
+
+    def _repr_html_(self) -> str:
+        rows = {METRICS[name].title: [METRICS[name].number(self.summary[name])] for name in GLANCE}
+        title = f"{self.scenario.name}, seed {self.seed}"
+        return small_table(title, [self.scheme], rows, self.warnings)
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -66,14 +67,15 @@ class Result:
         if self._under_way:
             return []
         log, service = self._log, self._service
-        arrived, left = ~np.isnan(log["arrived_s"]), log["left_behind"] > 0
+        settled, left = ~np.isnan(log["arrived_s"]) | log["removed"], log["left_behind"] > 0
         queued_s = log["extra_wait_s"] + log["gates_s"]
         fleet = self.scenario.settings.service.fleet or self._fleet
         unused = Shortfall(Kind.UNUSED, self.scheme, "", fleet - self._fleet, fleet)
+        removed = Shortfall(Kind.REMOVED, self.scheme, "", int(log["removed"].sum()), len(left))
         return [
             *short_of_flow(service, calls_by_trip(self._calls)),
-            *short_of_demand(service, self._people, arrived, left, queued_s),
-            *([unused] if unused.amount else []),
+            *short_of_demand(service, self._people, settled, left, queued_s),
+            *(each for each in (unused, removed) if each.amount),
         ]
 
     @cached_property
@@ -137,7 +139,7 @@ class Result:
         log, settings, energy = self._log, self.scenario.settings, self._energy
         arrived = ~np.isnan(log["arrived_s"])
         # Means over those lucky enough to have arrived would flatter a scheme that has failed.
-        counted = arrived & (self._under_way or bool(arrived.all()))
+        counted = arrived & (self._under_way or bool((arrived | log["removed"]).all()))
         journey_s = (log["arrived_s"] - self._people.entered_s)[counted]
         wait_s = journey_s - log["ride_s"][counted]
         # By the plan, so that a blockage cannot hide calls by pushing them past the end.
@@ -146,7 +148,7 @@ class Result:
             call for call in self._calls if span[0] <= call.trip.arrivals_s[call.index] < span[1]
         ]
         delays_s = [max(call.arrived_s - call.trip.arrivals_s[call.index], 0.0) for call in calls]
-        gaps_s = np.concatenate([headways_s(self._service, way) for way in self._mid_line])
+        gaps_s = np.concatenate([headways_s(self._service, each) for each in self._mid_line])
         return {
             "scheme": self.scheme,
             "passengers": len(arrived),
@@ -176,8 +178,10 @@ class Result:
         if span[1] <= span[0]:
             return None
         return fmean(
-            hourly_rate([t for t, _ in way], [trip.course.wagons for _, trip in way], span)
-            for way in self._mid_line
+            hourly_rate(
+                [t for t, _ in passings], [trip.course.wagons for _, trip in passings], span
+            )
+            for passings in self._mid_line
         )
 
 

@@ -13,11 +13,12 @@ class Kind(StrEnum):
     OVERFULL = "overfull"  # passengers left behind, of all: too many
     CROWDED = "crowded"  # the same, but few enough for the scheme to cope
     UNUSED = "unused"  # wagons that were never needed, of the fleet
+    REMOVED = "removed"  # passengers whom the user's code took out of the run, of all
 
     @property
     def overload(self) -> bool:
         """Whether a scheme with this shortfall does not cope."""
-        return self not in (Kind.CROWDED, Kind.UNUSED)
+        return self not in (Kind.CROWDED, Kind.UNUSED, Kind.REMOVED)
 
 
 _FAILURES = {
@@ -27,6 +28,7 @@ _FAILURES = {
     Kind.OVERFULL: "cannot carry the demand as it comes",
     Kind.CROWDED: "leaves some people behind",
     Kind.UNUSED: "does not use its whole fleet",
+    Kind.REMOVED: "had passengers removed",
 }
 
 
@@ -70,6 +72,8 @@ class Shortfall:
                 )
             case Kind.UNUSED:
                 return f"{amount} of the {whole} wagons stay unused in its best even service."
+            case Kind.REMOVED:
+                return f"{amount} of {whole} did not finish their journey, and are in no mean."
         ending = "Their extra wait is in its figures"
         return (
             f"full vehicles left {amount} people behind ({self.amount / self.whole:.0%}), most "

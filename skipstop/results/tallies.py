@@ -29,9 +29,9 @@ def headways_s(service: Service, passings: Sequence[Passing]) -> np.ndarray:
     settings, positions_m = service.scenario.settings, service.scenario.line.position_m
 
     def planned_s(trip: Trip) -> float:
-        way = trip.course.direction
-        places_m = [along(way, positions_m[station]) for station in trip.course.stations]
-        return float(np.interp(along(way, service.mid_line_m), places_m, trip.arrivals_s))
+        direction = trip.course.direction
+        places_m = [along(direction, positions_m[station]) for station in trip.course.stations]
+        return float(np.interp(along(direction, service.mid_line_m), places_m, trip.arrivals_s))
 
     rows = [
         row
@@ -55,9 +55,11 @@ def wagons_needed(service: Service, calls: Sequence[Call], moving_s: float) -> i
     moves = []
     for trip, began_s in began.items():
         if began_s < settings.end and ready_s.get(trip, np.inf) >= settings.start:
-            (first, last), way = trip.course.ends, trip.course.direction
-            moves.append((began_s, True, (first, way), trip.course.wagons))
-            moves.append((ready_s.get(trip, np.inf), False, (last, 1 - way), trip.course.wagons))
+            (first, last), direction = trip.course.ends, trip.course.direction
+            moves.append((began_s, True, (first, direction), trip.course.wagons))
+            moves.append(
+                (ready_s.get(trip, np.inf), False, (last, 1 - direction), trip.course.wagons)
+            )
     idle_since: dict[tuple[int, int], deque[float]] = defaultdict(deque)
     fleet = 0
     for time_s, leaves, turnback, wagons in sorted(moves):

@@ -51,7 +51,7 @@ class Totals:
             subset="there"
         )
         load = np.zeros((2, size - 1))
-        for way, name in enumerate(DIRECTIONS):
+        for direction, name in enumerate(DIRECTIONS):
             ours = runs[runs["direction"] == name]
             ends = np.sort(ours[["here", "there"]].to_numpy(int), axis=1)
             aboard, wagons = (
@@ -61,7 +61,7 @@ class Totals:
                 )
                 for column in ("load", "wagons")
             )
-            load[way] = aboard[:-1] / np.maximum(wagons[:-1], 1)
+            load[direction] = aboard[:-1] / np.maximum(wagons[:-1], 1)
         return cls(
             result.scheme,
             names,

@@ -21,9 +21,6 @@ def to_toml(scenario: Scenario) -> str:
             | ({"weight": weight} if weight != 1 else {})
             for name, position, kind, code, weight in zip(*columns, strict=True)
         ]
-    for holder, key, _ in file_keys(written):
-        if scenario.files.folder is not None:
-            holder[key] = scenario.files.path(holder[key]).resolve().as_posix()
     return tomli_w.dumps(written)
 
 

@@ -75,7 +75,15 @@ class Scenario:
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """Every key with its value, defaults included, as `load` would accept them."""
+        """Every key with its value, and each file by its full path, so that `load` accepts it."""
+        resolved = self.with_defaults()
+        if self.files.folder is not None:
+            for holder, key, _ in file_keys(resolved):
+                holder[key] = self.files.path(holder[key]).resolve().as_posix()
+        return resolved
+
+    def with_defaults(self) -> dict[str, Any]:
+        """Every key with its value, and each file by the name that the user gave it."""
         resolved = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
         if resolved["service"].keys() & {"fleet", "headway_s"}:
             del resolved["service"]["wagons_per_hour"]
@@ -86,15 +94,32 @@ class Scenario:
     def __reduce__(self) -> tuple[Any, ...]:
         return Scenario, (self.written, self.source, self.files, self._said)
 
+    def __deepcopy__(self, memo: dict[int, Any]) -> "Scenario":
+        """It never changes, so copies of a model or a result can share it."""
+        return self
+
     def __repr__(self) -> str:
         return f"<Scenario {self.name!r}: {len(self.line)} stations>"
 
 
-def load(scenario: str | os.PathLike[str], changes: Mapping[str, Any] | None = None) -> Scenario:
+Source = Scenario | str | os.PathLike[str] | Mapping[str, Any]
+
+
+def load(scenario: Source, changes: Mapping[str, Any] | None = None) -> Scenario:
     """Read and check a TOML file, a folder with a `scenario.toml`, a `summary.json` or an example.
 
-    `changes` are as for `Scenario.set`, but apply before anything is checked.
+    A dict is read as a file's keys would be, in the working directory. `changes` are as for
+    `Scenario.set`, but apply before anything is checked.
     """
+    if isinstance(scenario, Scenario):
+        return scenario.set(changes) if changes else scenario
+    if isinstance(scenario, Mapping):
+        files = Files(Path.cwd())
+        return Scenario(_changed(plain(scenario), changes or {}, files), "scenario", files)
+    if not isinstance(scenario, str | os.PathLike):
+        raise InputError(
+            f"scenario: give a Scenario, an example's name, a path or a dict, not {scenario!r:.80}."
+        )
     path = locate(scenario)
     source = path.stem if path.parent == EXAMPLES else str(path)
     return from_bytes(read_bytes(path, "scenario"), source, Files(path.absolute().parent), changes)

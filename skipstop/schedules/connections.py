@@ -22,15 +22,15 @@ class _Trip(Protocol):
     departures_s: list[float]
 
 
-class _Ways(NamedTuple):
+class _Best(NamedTuple):
     """By destination: the arrival with its penalties, and where to get off first."""
 
     cost_s: np.ndarray
     leg_end: np.ndarray
 
-    def or_else(self, other: "_Ways") -> "_Ways":
+    def or_else(self, other: "_Best") -> "_Best":
         better = other.cost_s < self.cost_s
-        return _Ways(*(np.where(better, *pair) for pair in zip(other, self, strict=True)))
+        return _Best(*(np.where(better, *pair) for pair in zip(other, self, strict=True)))
 
 
 class Connections:
@@ -46,10 +46,10 @@ class Connections:
         limits.at_most(
             len(runs) * stations, limits.CONNECTIONS, "timetable: calls × stations", cure
         )
-        self._none = _Ways(np.full(stations, math.inf), np.arange(stations, dtype=np.int16))
-        # By station and direction, from the last departure back: minus its time, and the best ways.
+        self._none = _Best(np.full(stations, math.inf), np.arange(stations, dtype=np.int16))
+        # By station and direction, from the last departure back: minus its time, and the best.
         self._times_s: dict[tuple[int, int], list[float]] = defaultdict(list)
-        self._ways: dict[tuple[int, int], list[_Ways]] = defaultdict(list)
+        self._best: dict[tuple[int, int], list[_Best]] = defaultdict(list)
         aboard = [self._none] * len(trips)
         for departure_s, number, call in sorted(runs, reverse=True):
             course = trips[number].course
@@ -58,20 +58,20 @@ class Connections:
             )
             aboard[number] = aboard[number].or_else(getting_off)
             place = course.stations[call], course.direction
-            self._ways[place].append(aboard[number].or_else(self._after(*place, departure_s)))
+            self._best[place].append(aboard[number].or_else(self._after(*place, departure_s)))
             self._times_s[place].append(-departure_s)
 
     def best(self, station: int, direction: int, from_s: float, to: int) -> tuple[float, int]:
         """The cost and the first leg's end, by the trips planned to leave at `from_s` or later."""
-        ways = self._after(station, direction, from_s)
-        return ways.cost_s.item(to), ways.leg_end.item(to)
+        best = self._after(station, direction, from_s)
+        return best.cost_s.item(to), best.leg_end.item(to)
 
-    def _after(self, station: int, direction: int, from_s: float) -> _Ways:
+    def _after(self, station: int, direction: int, from_s: float) -> _Best:
         later = bisect_right(self._times_s[station, direction], -from_s)
-        return self._ways[station, direction][later - 1] if later else self._none
+        return self._best[station, direction][later - 1] if later else self._none
 
-    def _get_off(self, station: int, arrival_s: float) -> _Ways:
-        onward = (self._after(station, way, arrival_s).cost_s for way in (UP, DOWN))
+    def _get_off(self, station: int, arrival_s: float) -> _Best:
+        onward = (self._after(station, direction, arrival_s).cost_s for direction in (UP, DOWN))
         cost_s = np.minimum(*onward) + _CHANGE_S
         cost_s[station] = arrival_s
-        return _Ways(cost_s, np.full(len(cost_s), station, np.int16))
+        return _Best(cost_s, np.full(len(cost_s), station, np.int16))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
 
-from skipstop.errors import InputError
+from skipstop.errors import InputError, as_run_error
 from skipstop.readers.clock import DAY_S
 from skipstop.scenario import Scenario
 from skipstop.scenario.assembly import check_spacing
@@ -90,7 +90,12 @@ class Surveyor:
         With `part`, each pattern is cut down to those of them, so that short trips fit in with
         long ones.
         """
-        patterns = scheme.patterns(self.way(stations))
+        try:
+            patterns = scheme.patterns(self.way(stations))
+        except InputError:
+            raise
+        except Exception as error:
+            raise as_run_error(error, f"scheme '{scheme.name}' failed") from error
         if not patterns:
             raise InputError(f"scheme '{scheme.name}' has no pattern. Give it at least one.")
         if part is not None:

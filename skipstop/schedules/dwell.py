@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from skipstop.errors import as_run_error
 from skipstop.readers.clock import DAY_S, HOUR_S
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import DIRECTIONS
@@ -173,7 +174,10 @@ class Dwelling:
         )
 
     def seconds(self, exchange: Exchange) -> float:
-        seconds = self.rule.seconds(exchange)
-        if not 0 <= seconds < math.inf:
-            raise ValueError(f"the dwell rule gave {seconds} s at {exchange.station}")
+        try:
+            seconds = self.rule.seconds(exchange)
+            if not 0 <= seconds < math.inf:
+                raise ValueError(f"the dwell rule gave {seconds} s at {exchange.station}")
+        except Exception as error:
+            raise as_run_error(error, "the dwell rule failed") from error
         return seconds

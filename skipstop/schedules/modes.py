@@ -78,7 +78,7 @@ class ModeBuilder:
 
     def _lay(self, scheme: Scheme, spans: tuple[Span, ...], flow: float) -> Mode:
         if (scheme.name, spans) not in self._laid:
-            cycles = [self._interleave(scheme, spans, way) for way in (UP, DOWN)]
+            cycles = [self._interleave(scheme, spans, direction) for direction in (UP, DOWN)]
             courses, through = zip(*cycles, strict=True)
             wait_s = sum(course.wagons for course in courses[UP]) * HOUR_S / flow / 2
             routes = self.routes(scheme.name, courses, wait_s)
@@ -142,7 +142,8 @@ class ModeBuilder:
             for stations in dict.fromkeys(trip.stations for trip in scheme.trips)
         }
         through = [
-            surveyor.courses(AllStop(), self._scenario.line.order(way)) for way in (UP, DOWN)
+            surveyor.courses(AllStop(), self._scenario.line.order(direction))
+            for direction in (UP, DOWN)
         ]
         in_run = [
             trip
@@ -158,14 +159,16 @@ class ModeBuilder:
         timetable = PublishedTimetable(
             [mode], self._planner, [(laid[t.stations], t) for t in scheme.trips]
         )
-        if routes.changes or any(len(way) > 1 for way in _by_direction(laid.values())):
+        if routes.changes or any(len(courses) > 1 for courses in _by_direction(laid.values())):
             trips = [*timetable.trips(UP), *timetable.trips(DOWN)]
             routes.connections = Connections(len(self._scenario.line), trips)
         return timetable
 
 
 def _by_direction(courses: Collection[Course]) -> list[list[Course]]:
-    return [[course for course in courses if course.direction == way] for way in (UP, DOWN)]
+    return [
+        [course for course in courses if course.direction == direction] for direction in (UP, DOWN)
+    ]
 
 
 def shortest_round(turns: tuple[T, ...]) -> tuple[T, ...]:

@@ -63,12 +63,14 @@ class Rostering:
         self._mode, self._planner, self._settings = mode, planner, settings
         self._turnarounds_s = turnarounds_s
         self._turns = [
-            shortest_round(tuple((course.ends, course.wagons) for course in way))
-            for way in mode.courses
+            shortest_round(tuple((course.ends, course.wagons) for course in courses))
+            for courses in mode.courses
         ]
         leads_s, trips_s = defaultdict(list), defaultdict(list)
-        for way in (UP, DOWN):
-            for course, through in zip(mode.courses[way], mode.through[way], strict=True):
+        for direction in (UP, DOWN):
+            for course, through in zip(
+                mode.courses[direction], mode.through[direction], strict=True
+            ):
                 departure_s = planner.passing_s(through, planner.start_s, course.stations[0])
                 arrivals_s, departures_s = planner.times(course, departure_s)
                 leads_s[course.ends].append(arrivals_s[0] - planner.start_s)
@@ -83,10 +85,10 @@ class Rostering:
             for ends, trip_s in (self._planned_s | dict(took_s)).items()
         }
         fleet = self._settings.fleet or 0
-        unit = np.gcd.reduce([wagons for way in self._turns for _, wagons in way])
+        unit = np.gcd.reduce([wagons for turns in self._turns for _, wagons in turns])
         round_trip_s = sum(
-            fmean((busy_s[ends] for ends, _ in way), [wagons for _, wagons in way])
-            for way in self._turns
+            fmean((busy_s[ends] for ends, _ in turns), [wagons for _, wagons in turns])
+            for turns in self._turns
         )
         tried_s = _LONGER * round_trip_s / (fleet // unit * unit)
         fitting = (wagon_s for wagon_s in tried_s if self._needs(busy_s, wagon_s)[0] <= fleet)
@@ -107,13 +109,17 @@ class Rostering:
         return float(needed.min()), float(offsets_s[needed.argmin()])
 
     def _turnbacks(self, busy_s: Mapping[Ends, float], wagon_s: float) -> Iterator[_Turnback]:
-        def stream(way: int, end: int, station: int) -> _Stream:
-            wagons = np.array([wagons for _, wagons in self._turns[way]])
-            later_s = [self._lead_s[ends] + end * busy_s[ends] for ends, _ in self._turns[way]]
+        def stream(direction: int, end: int, station: int) -> _Stream:
+            wagons = np.array([wagons for _, wagons in self._turns[direction]])
+            later_s = [
+                self._lead_s[ends] + end * busy_s[ends] for ends, _ in self._turns[direction]
+            ]
             times_s = (np.cumsum(wagons) - wagons) * wagon_s + later_s
-            here = [ends[end] == station for ends, _ in self._turns[way]]
+            here = [ends[end] == station for ends, _ in self._turns[direction]]
             return _Stream(times_s[here], wagons[here], wagons.sum() * wagon_s)
 
-        for way, sign in ((DOWN, 1), (UP, -1)):
-            for station in dict.fromkeys(ends[0] for ends, _ in self._turns[way]):
-                yield _Turnback(stream(way, 0, station), stream(1 - way, 1, station), sign)
+        for direction, sign in ((DOWN, 1), (UP, -1)):
+            for station in dict.fromkeys(ends[0] for ends, _ in self._turns[direction]):
+                yield _Turnback(
+                    stream(direction, 0, station), stream(1 - direction, 1, station), sign
+                )

@@ -1,13 +1,22 @@
 """Who reaches where: directly, or by the quickest changes."""
 
+import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import pairwise
+from typing import NamedTuple
 
 import networkx as nx
 
 from skipstop.schedules.connections import Connections
 from skipstop.schedules.course import Course
+
+
+class Onward(NamedTuple):
+    """The rest of a journey: its expected time, waits included, and the vehicles that it takes."""
+
+    seconds: float
+    vehicles: int
 
 
 class Routes:
@@ -21,6 +30,8 @@ class Routes:
     def __init__(
         self, stations: int, courses: Sequence[Course], wait_s: float, dwell_s: float
     ) -> None:
+        self._wait_s, self._dwell_s = wait_s, dwell_s
+        self._seconds: dict[int, dict[Hashable, float]] = {}
         self.graph: nx.DiGraph[Hashable] = nx.DiGraph()
         self.graph.add_nodes_from(range(stations))
         for course in dict.fromkeys(courses):
@@ -35,6 +46,25 @@ class Routes:
         for origin, row in enumerate(self.map):
             if indirect := [to for to, names in enumerate(row) if not names and to != origin]:
                 self._find_changes(origin, indirect)
+
+    def first_leg(self, origin: int, destination: int) -> int:
+        """The station to ride to first."""
+        return self.changes.get((origin, destination), destination)
+
+    def ride_s(self, origin: int, destination: int) -> float:
+        """From the first departure to the last arrival, by the quickest route."""
+        if origin not in self._seconds:
+            self._seconds[origin] = nx.shortest_path_length(self.graph, origin, weight="seconds")
+        return self._seconds[origin].get(destination, math.inf) - self._wait_s - self._dwell_s
+
+    def onward(self, station: int, destination: int) -> Onward:
+        """For somebody who has just got off at `station`."""
+        if station == destination:
+            return Onward(0.0, 0)
+        seconds, vehicles = self._wait_s + self.ride_s(station, destination), 0
+        while station != destination:
+            station, vehicles = self.first_leg(station, destination), vehicles + 1
+        return Onward(seconds, vehicles)
 
     def _map_at(self, origin: int, stations: int) -> list[tuple[str, ...]]:
         reach: dict[str, set[int]] = defaultdict(set)

@@ -41,7 +41,7 @@ class Service:
         self.dwelling = Dwelling(scenario, dwell)
         self.planner = Planner(scenario, self.dwelling)
         surveyor = Surveyor(scenario)
-        self.pitch_m = surveyor.pitch_m
+        self.pitch_m, self.buffer = surveyor.pitch_m, self.planner.buffer
         self._builder = ModeBuilder(scenario, surveyor, self.planner, self.warnings)
         self._settings = settings = scenario.settings.service
         try:
@@ -63,7 +63,7 @@ class Service:
 
     @property
     def courses(self) -> list[Course]:
-        return [c for mode in self.timetable.modes for way in mode.courses for c in way]
+        return [c for mode in self.timetable.modes for courses in mode.courses for c in courses]
 
     @cached_property
     def mid_line_m(self) -> float:
@@ -106,9 +106,12 @@ class Service:
         trial.timetable = EvenTimetable([even], trial.planner, given.service.down_offset_s or 0)
         return trial
 
+    def is_terminal(self, station: int) -> bool:
+        return station in self.planner.terminals
+
     def is_wide_terminal(self, station: int) -> bool:
         """Whether every arrival finds a track of its own there."""
-        return station in self.planner.terminals and self.turnback(station)[1] is None
+        return self.is_terminal(station) and self.turnback(station)[1] is None
 
     def _timetable(self, scheme: str | Scheme) -> Timetable:
         found = (
@@ -124,7 +127,9 @@ class Service:
         )
         if fleet is None:
             return EvenTimetable(modes, self.planner, self._settings.down_offset_s or 0)
-        if fleet < (wagons := max(course.wagons for way in modes[0].courses for course in way)):
+        if fleet < (
+            wagons := max(course.wagons for courses in modes[0].courses for course in courses)
+        ):
             raise InputError(
                 f"service.fleet: is less than one vehicle of {wagons} wagons. Raise it."
             )
@@ -138,14 +143,16 @@ class Service:
 
     def rostering(self, mode: Mode) -> Rostering:
         """What finds the even service that `service.fleet` can run."""
-        ends = {course.stations[-1] for way in mode.courses for course in way}
+        ends = {course.stations[-1] for courses in mode.courses for course in courses}
         turnarounds_s = {station: self.turnback(station)[0] for station in ends}
         return Rostering(mode, self.planner, self._settings, turnarounds_s)
 
     def _check_size(self) -> None:
         cure = "Lower the flow, or shorten the line or the run."
         for mode in self.timetable.modes:
-            course = max((c for way in mode.through for c in way), key=lambda c: len(c.stations))
+            course = max(
+                (c for courses in mode.through for c in courses), key=lambda c: len(c.stations)
+            )
             per_s, trip_s = 2 / mode.gap_s(course), self.planner.trip_s(course)
             limits.at_most(per_s * trip_s, limits.VEHICLES, "service: vehicles", cure)
             run_s = self.scenario.settings.hours * HOUR_S + WARM_UP_TRIPS * trip_s

@@ -44,7 +44,9 @@ class Mode:
     @cached_property
     def berths(self) -> int:
         """How many coloured sub-platforms are in use."""
-        names = {name for way in self.courses for course in way for name in course.sub_platforms}
+        names = {
+            name for courses in self.courses for course in courses for name in course.sub_platforms
+        }
         return max((berth_of(name) + 1 for name in names if name), default=0)
 
     def gap_s(self, course: Course) -> float:
@@ -59,8 +61,9 @@ class Trip:
     """One run between turnbacks. The boards show it from `announced_s`.
 
     `delay_s` is how late it left its latest call, or will leave the one that it is making.
-    `awaited_s` is the planned time of its next arrival or departure. Chance gives each call's
-    dwell its `luck`, and each running time its normal score.
+    `awaited_s` is the planned time of its next arrival or departure, and `saved_s` that of the
+    request stops that it has passed. Chance gives each call's dwell its `luck`, and each running
+    time its normal score.
     """
 
     course: Course
@@ -71,16 +74,21 @@ class Trip:
     number: int = 0
     delay_s: float = 0.0
     awaited_s: float = math.inf
+    saved_s: float = 0.0
     on_boards: bool = True
     luck: Sequence[float] = ()
     scores: Sequence[float] = ()
 
+    def is_overdue(self, now_s: float) -> bool:
+        """Whether it should have begun, and has not."""
+        return not self.number and now_s >= self.arrivals_s[0]
+
     def leaves_s(self, station: int, now_s: float) -> float:
-        """When it is expected to leave a station. Nobody knows, if it is overdue to begin."""
-        if not self.number and now_s >= self.arrivals_s[0]:
-            return math.inf
-        planned_s = self.departures_s[self.course.call_at[station]]
-        return planned_s + max(self.delay_s, now_s - self.awaited_s)
+        """When it is expected to leave a station, if it loses no more time."""
+        awaited_s = self.awaited_s if self.number else self.arrivals_s[0]
+        return self.departures_s[self.course.call_at[station]] + max(
+            self.delay_s, now_s - awaited_s
+        )
 
 
 class Timetable(Protocol):
@@ -130,7 +138,9 @@ class Planner:
 
     def longest_trip_s(self, mode: Mode) -> float:
         """Over the whole line, by the slowest of the mode's patterns."""
-        return max(self.trip_s(course) for way in mode.through for course in dict.fromkeys(way))
+        return max(
+            self.trip_s(course) for courses in mode.through for course in dict.fromkeys(courses)
+        )
 
     def warm_up_s(self, mode: Mode) -> float:
         """Long enough for every pattern to have come through the whole line behind the others."""
@@ -161,8 +171,8 @@ class EvenTimetable:
         return Frequency.of(
             (course.wagons, mode.gap_s(course))
             for mode in self.modes
-            for way in mode.courses
-            for course in way
+            for courses in mode.courses
+            for course in courses
         )
 
     def trips(self, direction: int) -> Iterator[Trip]:

@@ -15,15 +15,15 @@ from skipstop.schedules.timetable import Timetable
 def opening_times(scenario: Scenario, timetable: Timetable) -> np.ndarray:
     """By direction and station: when the first trip is planned to leave it, or else the start."""
     opens_s = np.full((2, len(scenario.line)), math.inf)
-    for way in (UP, DOWN):
-        for trip in timetable.trips(way):
-            if trip.announced_s > scenario.settings.start or np.isfinite(opens_s[way]).all():
+    for direction in (UP, DOWN):
+        for trip in timetable.trips(direction):
+            if trip.announced_s > scenario.settings.start or np.isfinite(opens_s[direction]).all():
                 break
             stations, times_s = zip(
                 *sorted(zip(trip.course.stations, trip.departures_s, strict=True)), strict=True
             )
             passing_s = np.interp(range(len(scenario.line)), stations, times_s, math.inf, math.inf)
-            opens_s[way] = np.minimum(opens_s[way], passing_s)
+            opens_s[direction] = np.minimum(opens_s[direction], passing_s)
     return np.asarray(np.minimum(opens_s, scenario.settings.start))
 
 

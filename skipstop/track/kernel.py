@@ -35,7 +35,7 @@ _UNDER_WAY_MS = 1.0
 
 @compiled
 def _advance(
-    fleet: np.ndarray,
+    vehicles: np.ndarray,
     order: np.ndarray,
     counts: np.ndarray,
     segments: np.ndarray,
@@ -49,17 +49,17 @@ def _advance(
     happened = 0
     while True:
         if counts[ENTERING]:
-            happened = _let_enter(fleet, order, counts, signals, rules, events)
+            happened = _let_enter(vehicles, order, counts, signals, rules, events)
         if happened or rules.clock_s >= until_s:
             return happened
         tick = math.floor(rules.clock_s * rules.steps_per_s + 1e-7)
         grid_s = (tick + (tick / rules.steps_per_s <= rules.clock_s)) / rules.steps_per_s
         end_s = min(grid_s, until_s) if counts[0] + counts[1] else until_s
         step_s = end_s - rules.clock_s
-        for way in range(2 if step_s > _INSTANT_S else 0):
-            layout = segments[way], signals[way], stations[way]
-            rows = order[way, : counts[way]]
-            happened = _step(fleet, rows, layout, effort, rules, events, happened, step_s)
+        for direction in range(2 if step_s > _INSTANT_S else 0):
+            layout = segments[direction], signals[direction], stations[direction]
+            rows = order[direction, : counts[direction]]
+            happened = _step(vehicles, rows, layout, effort, rules, events, happened, step_s)
         rules.clock_s = end_s
         if happened:
             return happened
@@ -67,7 +67,7 @@ def _advance(
 
 @compiled
 def _step(
-    fleet: np.ndarray,
+    vehicles: np.ndarray,
     rows: np.ndarray,
     layout: tuple[np.ndarray, np.ndarray, np.ndarray],
     effort: np.ndarray,
@@ -80,13 +80,13 @@ def _step(
     segments, signals, stations = layout
     wagons = 0.0
     for place in range(len(rows)):
-        vehicle = fleet[rows[place]]
+        vehicle = vehicles[rows[place]]
         wagons += vehicle.wagons
         if vehicle.docked:
             continue
         authority_m, bumper_m, leader_stands = FAR_M, FAR_M, False
-        if place and not on_own_track(fleet[rows[place - 1]]):
-            leader = fleet[rows[place - 1]]
+        if place and not on_own_track(vehicles[rows[place - 1]]):
+            leader = vehicles[rows[place - 1]]
             authority_m, bumper_m = authority(leader, vehicle, signals, rules)
             leader_stands = leader.speed_ms == 0
         authority_m, vehicle.yield_m = min(authority_m, vehicle.yield_m), FAR_M
@@ -158,7 +158,7 @@ def _count_tunnel_stop(vehicle: Record, stations: np.ndarray, rules: Record) -> 
 
 @compiled
 def _let_enter(
-    fleet: np.ndarray,
+    vehicles: np.ndarray,
     order: np.ndarray,
     counts: np.ndarray,
     signals: np.ndarray,
@@ -168,13 +168,19 @@ def _let_enter(
     """Put on the running line the first waiting vehicle for which there is a safe gap."""
     for waiting in range(counts[ENTERING]):
         row = order[ENTERING, waiting]
-        way = fleet[row].direction
-        place = _find_gap(fleet[row], fleet, order[way, : counts[way]], signals[way], rules)
+        direction = vehicles[row].direction
+        place = _find_gap(
+            vehicles[row],
+            vehicles,
+            order[direction, : counts[direction]],
+            signals[direction],
+            rules,
+        )
         if place >= 0:
-            for index in range(counts[way], place, -1):
-                order[way, index] = order[way, index - 1]
-            order[way, place] = row
-            counts[way] += 1
+            for index in range(counts[direction], place, -1):
+                order[direction, index] = order[direction, index - 1]
+            order[direction, place] = row
+            counts[direction] += 1
             counts[ENTERING] -= 1
             for index in range(waiting, counts[ENTERING]):
                 order[ENTERING, index] = order[ENTERING, index + 1]
@@ -184,7 +190,7 @@ def _let_enter(
 
 @compiled
 def _find_gap(
-    vehicle: Record, fleet: np.ndarray, rows: np.ndarray, signals: np.ndarray, rules: Record
+    vehicle: Record, vehicles: np.ndarray, rows: np.ndarray, signals: np.ndarray, rules: Record
 ) -> int:
     """Its place in the order, or -1.
 
@@ -192,15 +198,15 @@ def _find_gap(
     neither stream shuts the other out.
     """
     place = len(rows)
-    while place and fleet[rows[place - 1]].position_m <= vehicle.dock_from_m:
+    while place and vehicles[rows[place - 1]].position_m <= vehicle.dock_from_m:
         place -= 1
     clear = True
     if place:
-        authority_m, bumper_m = authority(fleet[rows[place - 1]], vehicle, signals, rules)
+        authority_m, bumper_m = authority(vehicles[rows[place - 1]], vehicle, signals, rules)
         room_m = min(authority_m - rules.start_clearance_m, bumper_m) - vehicle.position_m
         clear = room_m > 0
     for behind in range(place, len(rows)):
-        follower = fleet[rows[behind]]
+        follower = vehicles[rows[behind]]
         authority_m, _ = authority(vehicle, follower, signals, rules)
         stop_m = stopping_point(follower, rules) - ROUNDING_M
         short_of_platform_m = min(authority_m, vehicle.dock_from_m - ROUNDING_M)
@@ -225,7 +231,7 @@ def _cached(sources: int) -> Callable[..., int]:
     """Numba notices edits to this file alone; closing over `sources` adds the other files."""
 
     def advance(
-        fleet: np.ndarray,
+        vehicles: np.ndarray,
         order: np.ndarray,
         counts: np.ndarray,
         segments: np.ndarray,
@@ -238,7 +244,7 @@ def _cached(sources: int) -> Callable[..., int]:
     ) -> int:
         """Run to `until_s` or to the end of a step with events. Returns how many there are."""
         return sources * 0 + _advance(
-            fleet, order, counts, segments, signals, stations, effort, rules[0], events, until_s
+            vehicles, order, counts, segments, signals, stations, effort, rules[0], events, until_s
         )
 
     try:

@@ -24,7 +24,7 @@ _MOTOR_AGAIN = 0.5
 
 
 class Track:
-    """Vehicles are known by their row in `fleet`, from `add` until `remove`.
+    """Vehicles are known by their row in `vehicles`, from `add` until `remove`.
 
     `signals` replaces the scenario's, for each direction.
     """
@@ -37,24 +37,31 @@ class Track:
         signals: Sequence[list[float]] | None = None,
     ) -> None:
         self._wagon = wagon = scenario.settings.wagon
-        ways = (UP, DOWN)
-        self._segments = np.stack([layout.segments(scenario, way) for way in ways])
+        directions = (UP, DOWN)
+        self._segments = np.stack(
+            [layout.segments(scenario, direction) for direction in directions]
+        )
         self._braking = [
-            [way[field][:-1].tolist() for field in ("start_m", "braking", "brake_ms2")]
-            for way in self._segments
+            [table[field][:-1].tolist() for field in ("start_m", "braking", "brake_ms2")]
+            for table in self._segments
         ]
-        self.signals = signals or [layout.signals(scenario, way, platform_m) for way in ways]
+        self.signals = signals or [
+            layout.signals(scenario, direction, platform_m) for direction in directions
+        ]
         self._signals = np.full((2, max(map(len, self.signals)) + 1), FAR_M)
-        for way in ways:
-            self._signals[way, : len(self.signals[way]) + 1] = [-FAR_M, *self.signals[way]]
-        self._stations = np.array([layout.station_positions(scenario.line, way) for way in ways])
+        for direction in directions:
+            self._signals[direction, : len(self.signals[direction]) + 1] = [
+                -FAR_M,
+                *self.signals[direction],
+            ]
+        self._stations = np.array(
+            [layout.station_positions(scenario.line, direction) for direction in directions]
+        )
         self._effort = (np.array(wagon.tractive_effort).reshape(-1, 2) * (KMH, 1000)).T.copy()
         self._rules = _rules(scenario, self._segments["brake_ms2"][:, :-1])
-        self.rules = self._rules[0]
-        self.rules["clock_s"], self.rules["platform_m"] = clock_s, platform_m
-        self._clock = self._rules["clock_s"]
+        self._rules["clock_s"], self._rules["platform_m"] = clock_s, platform_m
         self.clock_s = clock_s
-        self.fleet = np.zeros(0, records.VEHICLE)
+        self.vehicles = np.zeros(0, records.VEHICLE)
         self._order = np.zeros((3, 0), np.int64)
         self._counts = np.zeros(3, np.int64)
         self._free: list[int] = []
@@ -63,7 +70,7 @@ class Track:
     def advance(self, until_s: float) -> list[tuple[float, int, int]]:
         """Run to `until_s` or the first events before it: their time, row and kind, in order."""
         count = kernel.advance(
-            self.fleet,
+            self.vehicles,
             self._order,
             self._counts,
             self._segments,
@@ -85,8 +92,8 @@ class Track:
         if not self._free:
             self._grow()
         row = self._free.pop()
-        self.fleet[row] = 0
-        vehicle = self.fleet[row]
+        self.vehicles[row] = 0
+        vehicle = self.vehicles[row]
         vehicle["direction"], vehicle["wagons"] = direction, wagons
         vehicle["position_m"], vehicle["length_m"] = position_m, wagons * self._wagon.length_m
         vehicle["pace"] = vehicle["docked"] = 1
@@ -96,12 +103,12 @@ class Track:
 
     def enter(self, row: int, platform_rear_m: float) -> None:
         """Join the running line as soon as it is safe, behind any vehicle at the platform."""
-        self.fleet[row]["dock_from_m"] = platform_rear_m
+        self.vehicles[row]["dock_from_m"] = platform_rear_m
         self._append(ENTERING, row)
 
     def place(self, row: int) -> None:
         """Stand the vehicle behind all others. The caller answers for the gap."""
-        self._append(int(self.fleet[row]["direction"]), row)
+        self._append(int(self.vehicles[row]["direction"]), row)
 
     def send(
         self,
@@ -110,12 +117,8 @@ class Track:
         load: int = 0,
         pace: float = 1.0,
         leeway_m: float = 0.0,
-        undecided: bool = False,
     ) -> None:
-        """Drive to `stop_m`, or up to `leeway_m` short of it behind a standing vehicle.
-
-        An `undecided` vehicle reports when it would have to start braking.
-        """
+        """Drive to `stop_m`, or up to `leeway_m` short of it behind a standing vehicle."""
         field, wagon = self._fields, self._wagon
         starts, braking, rates = self._braking[field["direction"][row]]
         at = bisect_right(starts, stop_m) - 1
@@ -124,11 +127,18 @@ class Track:
         tare_kg, people_kg = field["wagons"][row] * wagon.mass_t * 1000, load * wagon.passenger_kg
         field["mass_kg"][row] = tare_kg + people_kg
         field["inertia_kg"][row] = tare_kg * wagon.rotary_allowance + people_kg
-        field["pace"][row], field["undecided"][row], field["docked"][row] = pace, undecided, False
+        field["pace"][row], field["undecided"][row], field["docked"][row] = pace, False, False
 
     def give_own_track(self, row: int, points_m: float) -> None:
         """The vehicle ends its trip on a track that branches off at `points_m`."""
         self._fields["own_track_m"][row] = points_m
+
+    def position_m(self, row: int) -> float:
+        """Along the direction of travel."""
+        return float(self._fields["position_m"][row])
+
+    def speed_ms(self, row: int) -> float:
+        return float(self._fields["speed_ms"][row])
 
     def is_ahead(self, row: int, other: int) -> bool:
         positions_m = self._fields["position_m"]
@@ -140,24 +150,28 @@ class Track:
         count, counts[row] = counts[row], 0
         return int(count)
 
+    def leave_open(self, row: int) -> None:
+        """The vehicle is undecided about its call, and reports when it would have to brake."""
+        self._fields["undecided"][row] = True
+
     def commit(self, row: int) -> None:
         """An undecided vehicle will make the call."""
         self._fields["undecided"][row] = False
 
     def immobilise(self, row: int, broken: bool) -> None:
         """Brake to a stand and stay there, or go on again."""
-        vehicle = self.fleet[row]
+        vehicle = self.vehicles[row]
         brake_ms2 = self.rules["least_brake_ms2"] * vehicle["pace"] ** 2
         stand_m = vehicle["position_m"] + vehicle["speed_ms"] ** 2 / (2 * brake_ms2)
         vehicle["halt_m"] = stand_m if broken else FAR_M
 
     def remove(self, row: int) -> None:
         """Take the vehicle off the running line."""
-        way = self.fleet[row]["direction"]
-        rows = self.rows(way)
+        direction = self.vehicles[row]["direction"]
+        rows = self.rows(direction)
         place = int((rows == row).argmax())
         rows[place:-1] = rows[place + 1 :]
-        self._counts[way] -= 1
+        self._counts[direction] -= 1
         self._free.append(row)
 
     def rows(self, direction: int) -> np.ndarray:
@@ -167,14 +181,14 @@ class Track:
     def rows_in_line(self, direction: int) -> np.ndarray:
         """The same, without those on a terminal's own track that another has drawn level with."""
         rows = self.rows(direction)
-        ahead, behind = self.fleet[rows[:-1]], self.fleet["position_m"][rows[1:]]
+        ahead, behind = self.vehicles[rows[:-1]], self.vehicles["position_m"][rows[1:]]
         tails_m = ahead["position_m"] - ahead["length_m"]
         aside = tails_m >= ahead["own_track_m"] - records.ROUNDING_M
         return np.delete(rows, np.flatnonzero(aside & (tails_m - behind < self.rules["margin_m"])))
 
     def red_signals(self, direction: int) -> list[int]:
         """The indexes of the signals that protect an occupied block or overlap."""
-        on_line, signals = self.fleet[self.rows(direction)], self.signals[direction]
+        on_line, signals = self.vehicles[self.rows(direction)], self.signals[direction]
         cleared_m = on_line["position_m"] - on_line["length_m"] - self.rules["overlap_m"]
         first = np.searchsorted(signals, cleared_m + records.ROUNDING_M, "right") - 1
         beyond = np.searchsorted(signals, on_line["position_m"] - records.ROUNDING_M)
@@ -184,19 +198,32 @@ class Track:
         """What has been used so far. Wagons off the running line add `standby_wagon_s`."""
         return Energy.of(self.rules, self._wagon, standby_wagon_s)
 
-    def _append(self, way: int, row: int) -> None:
-        self._order[way, self._counts[way]] = row
-        self._counts[way] += 1
+    def _append(self, direction: int, row: int) -> None:
+        self._order[direction, self._counts[direction]] = row
+        self._counts[direction] += 1
 
     def _grow(self) -> None:
-        had, more = len(self.fleet), max(len(self.fleet), 16)
-        self.fleet = np.concatenate([self.fleet, np.zeros(more, records.VEHICLE)])
-        # For what is set at every call: a memory view is indexed far quicker than a record.
-        names = records.VEHICLE.names or ()
-        self._fields: dict[str, Any] = {name: self.fleet[name].data for name in names}
+        had, more = len(self.vehicles), max(len(self.vehicles), 16)
+        self.vehicles = np.concatenate([self.vehicles, np.zeros(more, records.VEHICLE)])
         self._order = np.pad(self._order, ((0, 0), (0, more)))
         self._events = np.zeros(2 * (had + more), records.EVENT)
         self._free += reversed(range(had, had + more))
+        self._make_views()
+
+    def _make_views(self) -> None:
+        self.rules, self._clock = self._rules[0], self._rules["clock_s"]
+        # For what is set at every call: a memory view is indexed far quicker than a record.
+        names = records.VEHICLE.names or ()
+        self._fields: dict[str, Any] = {name: self.vehicles[name].data for name in names}
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy of a view would no longer show the copy of its array."""
+        views = ("rules", "_clock", "_fields")
+        return {name: value for name, value in vars(self).items() if name not in views}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._make_views()
 
 
 def _rules(scenario: Scenario, brakes: np.ndarray) -> np.ndarray:

@@ -72,11 +72,9 @@ class Study:
             if not nx.has_path(self.graph, first, last):
                 raise InputError(f"route: no track joins '{first}' and '{last}'. Add a section.")
             for here, there in pairwise(nx.shortest_path(self.graph, first, last, "travel_s")):
-                titles.append(
-                    min((way["travel_s"], title) for title, way in self.graph[here][there].items())[
-                        1
-                    ]
-                )
+                links = self.graph[here][there].items()
+                _, quickest = min((link["travel_s"], title) for title, link in links)
+                titles.append(quickest)
         if not titles:
             raise InputError("route: name at least two different nodes.")
         return self.table.set_index("section").loc[titles].reset_index()

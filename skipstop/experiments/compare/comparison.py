@@ -10,23 +10,27 @@ from typing import Any
 
 import pandas as pd
 
-from skipstop.errors import InputError, RunError, warn
-from skipstop.experiments.capacity import is_certain
+from skipstop.agents.cast import Agents, Cast
+from skipstop.errors import InputError, warn
+from skipstop.experiments.basis import basis, own_agents
+from skipstop.experiments.compare.glance import show_small
 from skipstop.experiments.intervals import side_by_side
-from skipstop.experiments.runner.arguments import check_count, chosen_schemes, services
+from skipstop.experiments.runner.arguments import check_count, chosen_schemes, services, warnings_of
 from skipstop.experiments.runner.jobs import Job, Outcome, replication_seed
+from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.runner.runner import Progress, Runner
+from skipstop.experiments.throughput.tube import is_certain
 from skipstop.model import check_seed
 from skipstop.results.metrics import CAPACITY, METRICS, find_measure
 from skipstop.results.overload import Overload, find_overloads
 from skipstop.results.shortfalls import Kind, Shortfall
 from skipstop.results.totals import Totals
 from skipstop.scenario import Scenario
+from skipstop.scenario.scenario import Source, load
 from skipstop.schedules.dwell import Dwell
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
-from skipstop.schedules.service import Service
 
 MOST_REPLICATIONS = 1000
 # A spread estimated from fewer replications than this is too often small by luck to stop on.
@@ -45,7 +49,7 @@ class Comparison:
     basis: str
     outcomes: dict[str, list[Outcome]]
     notes: list[str] = field(default_factory=list)
-    dwell: Dwell | None = None
+    own: OwnCode = field(default_factory=OwnCode)
 
     @property
     def names(self) -> list[str]:
@@ -101,7 +105,7 @@ class Comparison:
             return []
         copes = self.runs.groupby("scheme")["copes"].transform("all")
         measured = self.runs.assign(copes=copes).dropna(subset=CAPACITY)
-        if is_certain(self.scenario, self.dwell):
+        if is_certain(self.scenario, self.own.dwell, self.own.cast):
             # A second measurement would give the same, and so an interval without width.
             measured = pd.concat([measured, measured])
         return side_by_side(measured, [CAPACITY])
@@ -116,7 +120,7 @@ class Comparison:
         return places.most_common(1)[0][0]
 
     def totals(self, scheme: str) -> list[Totals]:
-        return [o.breakdown for o in self.outcomes[scheme] if o.breakdown is not None]
+        return [o.extracted for o in self.outcomes[scheme] if o.extracted is not None]
 
     @property
     def warnings(self) -> list[str]:
@@ -132,46 +136,6 @@ class Comparison:
         ]
 
 
-def basis(checked: Sequence[Service]) -> str:
-    """What the schemes have in common: their flow or their fleet, and the signalling."""
-    return f"{''.join(shared_service(checked))}; {signalling(checked[0].scenario)}"
-
-
-def shared_service(checked: Sequence[Service]) -> tuple[str, str]:
-    """What is held equal, and its amount, to be written one after the other."""
-    settings = checked[0].scenario.settings
-    flows = [
-        [(mode.from_s, mode.wagons_per_hour) for mode in service.timetable.modes]
-        for service in checked
-    ]
-    times = {
-        time_s for steps in flows for time_s, _ in steps if settings.start <= time_s < settings.end
-    }
-    daily = {
-        tuple(
-            [flow for from_s, flow in steps if from_s <= time_s][-1]
-            for time_s in sorted({settings.start, *times})
-        )
-        for steps in flows
-    }
-    if settings.service.fleet is not None:
-        return "Equal fleet", f": {settings.service.fleet:,} wagons"
-    if len(daily) > 1 or any(service.published for service in checked):
-        return "Each scheme at its own flow", ""
-    ends = dict.fromkeys(f"{end(next(iter(daily))):,.5g}" for end in (min, max))
-    return "Equal flow", f": {' to '.join(ends)} wagons an hour each way"
-
-
-def signalling(scenario: Scenario) -> str:
-    given = scenario.settings.signalling
-    gap = (
-        f"{given.overlap_m:g} m overlap"
-        if given.system == "fixed-block"
-        else f"{given.margin_m:g} m margin"
-    )
-    return f"{given.system} signalling, {gap}, {given.reaction_s:g} s reaction"
-
-
 def run_comparison(
     scenario: Scenario,
     schemes: Sequence[str | Scheme] | None = None,
@@ -182,9 +146,9 @@ def run_comparison(
     metric: str = "mean_journey_s",
     jobs: int | None = None,
     cluster: str | None = None,
-    dwell: Dwell | None = None,
+    own: OwnCode | None = None,
     capacity: bool = False,
-    breakdown: bool = False,
+    totals: bool = False,
     progress: Progress = lambda done, total: None,
 ) -> Comparison:
     chosen, seed = chosen_schemes(scenario, schemes), check_seed(seed)
@@ -193,11 +157,12 @@ def run_comparison(
     if metric == CAPACITY or (precision is not None and not 0 < precision < math.inf):
         raise InputError("precision: give a positive number of percent, for a summary's metric.")
     checked = services(scenario, chosen)
-    notes = list(dict.fromkeys([*scenario.warnings, *(w for s in checked for w in s.warnings)]))
+    own = own or OwnCode()
+    notes, shared = warnings_of(checked, own.cast), basis(checked) + own_agents(own.cast)
     outcomes: dict[str, list[Outcome]] = {service.name: [] for service in checked}
     done, wanted = 0, replications if precision is None else max(replications, _LEAST_TO_JUDGE)
-    measurements = 1 if is_certain(scenario, dwell) else MOST_CAPACITY_MEASUREMENTS
-    with Runner(scenario, jobs, cluster) as runner:
+    measurements = 1 if is_certain(scenario, own.dwell, own.cast) else MOST_CAPACITY_MEASUREMENTS
+    with Runner(scenario, jobs, cluster, own) as runner:
         while done < wanted:
             batch = [
                 Job(
@@ -206,35 +171,19 @@ def run_comparison(
                     scheme,
                     replication_seed(seed, number),
                     capacity=capacity and number <= measurements,
-                    breakdown=breakdown,
-                    dwell=dwell,
+                    extract=Totals.of if totals else None,
                 )
                 for number in range(done + 1, wanted + 1)
                 for index, scheme in enumerate(chosen)
             ]
-            for job, outcome in run_all(runner, batch, progress, done * len(chosen)):
+            finished = runner.run_all(batch, progress, done * len(chosen))
+            for job, outcome in zip(batch, finished, strict=True):
                 outcomes[scheme_name(job.scheme)].append(outcome)
-            comparison = Comparison(scenario, chosen, seed, basis(checked), outcomes, notes, dwell)
+            comparison = Comparison(scenario, chosen, seed, shared, outcomes, notes, own)
             done = wanted
             if precision is not None:
                 wanted = _replications_for(comparison, metric, precision)
     return comparison
-
-
-def run_all(
-    runner: Runner, batch: list[Job], progress: Progress, before: int = 0
-) -> list[tuple[Job, Outcome]]:
-    """The outcomes in the jobs' order. A run that fails is an error: no mean may leave it out."""
-    finished: list[tuple[Job, Outcome]] = []
-    progress(before, before + len(batch))
-    for job, outcome in runner.run(batch, len(batch)):
-        if outcome.error:
-            raise RunError(
-                f"{scheme_name(job.scheme)} failed with seed {job.seed}: {outcome.error}"
-            )
-        finished.append((job, outcome))
-        progress(before + len(finished), before + len(batch))
-    return sorted(finished, key=lambda pair: pair[0].number)
 
 
 def _replications_for(comparison: Comparison, metric: str, precision: float) -> int:
@@ -261,7 +210,7 @@ def _replications_for(comparison: Comparison, metric: str, precision: float) -> 
 
 
 def compare(
-    scenario: Scenario,
+    scenario: Source,
     schemes: Sequence[str | Scheme] | None = None,
     replications: int = 10,
     seed: int = 1,
@@ -272,6 +221,7 @@ def compare(
     cluster: str | None = None,
     dwell: Dwell | None = None,
     capacity: bool = False,
+    agents: Agents = None,
 ) -> pd.DataFrame:
     """A row for each scheme and metric: its mean and its change against the first scheme.
 
@@ -279,7 +229,7 @@ def compare(
     many percentage points either way. With `capacity`, the line's capacity is measured as well.
     """
     comparison = run_comparison(
-        scenario,
+        load(scenario),
         schemes,
         replications,
         seed,
@@ -287,8 +237,8 @@ def compare(
         metric=metric,
         jobs=jobs,
         cluster=cluster,
-        dwell=dwell,
+        own=OwnCode(dwell, Cast.of(agents)),
         capacity=capacity,
     )
     warn(comparison.warnings)
-    return comparison.table
+    return show_small(comparison.table)

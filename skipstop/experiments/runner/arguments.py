@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.scenario import Scenario
@@ -25,6 +26,13 @@ def chosen_schemes(
 def services(scenario: Scenario, schemes: Sequence[str | Scheme] | None) -> list[Service]:
     """Lay every scheme on the line, which refuses any that does not fit."""
     return [Service(scenario, scheme) for scheme in chosen_schemes(scenario, schemes)]
+
+
+def warnings_of(checked: Sequence[Service], cast: Cast) -> list[str]:
+    """What is known before any run."""
+    said = (warning for service in checked for warning in service.warnings)
+    unused = cast.unused(course for service in checked for course in service.courses)
+    return list(dict.fromkeys([*checked[0].scenario.warnings, *said, *unused]))
 
 
 def check_count(name: str, count: int, most: int = limits.RUNS) -> None:

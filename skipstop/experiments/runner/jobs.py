@@ -1,27 +1,39 @@
 """One run as a piece of work that any process on any machine can do."""
 
 import gc
+import math
+import pickle
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
-from skipstop.experiments.capacity import Capacity, is_certain, tube_capacity
+from skipstop.errors import RunError, as_run_error
+from skipstop.experiments.runner.own_code import OwnCode
+from skipstop.experiments.throughput.sustained import Sustained, sustained_flow
+from skipstop.experiments.throughput.tube import Capacity, is_certain, tube_capacity
 from skipstop.model import MetroModel
 from skipstop.readers.files import Files
 from skipstop.results.metrics import CAPACITY
+from skipstop.results.result import Result
 from skipstop.results.shortfalls import Shortfall
-from skipstop.results.totals import Totals
 from skipstop.scenario import Scenario
-from skipstop.schedules.dwell import Dwell
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.schemes import scheme_name
 from skipstop.schedules.service import Service
+
+Extract = Callable[[Result], Any]
 
 
 @dataclass(frozen=True)
 class Job:
-    """`written` is the scenario without its files, which travel once for all jobs."""
+    """`written` is the scenario without its files, which travel once for all jobs.
+
+    `extract` takes from the result what a study needs beyond the summary. `sustained` goes with
+    `capacity`. `own` is bytes on its way to a worker.
+    """
 
     number: int
     written: dict[str, Any]
@@ -29,8 +41,9 @@ class Job:
     seed: int
     simulate: bool = True
     capacity: bool = False
-    breakdown: bool = False
-    dwell: Dwell | None = None
+    sustained: bool = False
+    extract: Extract | None = None
+    own: OwnCode | bytes = field(default_factory=OwnCode)
 
 
 @dataclass
@@ -40,7 +53,14 @@ class Outcome:
     error: str = ""
     frequency: Frequency = field(default_factory=Frequency)
     bottleneck: str = ""
-    breakdown: Totals | None = None
+    sustained: Sustained | None = None
+    extracted: Any = None
+    trace: str = ""
+
+    def raise_error(self, job: Job) -> None:
+        if self.error:
+            where = f"{scheme_name(job.scheme)} failed with seed {job.seed}"
+            raise RunError(where, self.error, self.trace)
 
 
 def replication_seed(seed: int, replication: int) -> int:
@@ -71,34 +91,39 @@ def perform(job: Job, source: str, files: Files) -> Outcome:
     outcome = Outcome()
     try:
         scenario = Scenario(job.written, source, files)
+        own = pickle.loads(job.own) if isinstance(job.own, bytes) else job.own
         if job.simulate:
-            _simulate(job, scenario, outcome)
+            _simulate(job, scenario, own, outcome)
             gc.collect()  # a model is full of cycles, and several large ones would pile up
         if job.capacity:
-            (outcome.figures[CAPACITY], outcome.bottleneck), planned = _capacity(job, scenario)
+            (outcome.figures[CAPACITY], outcome.bottleneck), planned = _capacity(job, scenario, own)
             outcome.frequency = outcome.frequency if job.simulate else planned
+        if job.sustained:
+            service, tube = Service(scenario, job.scheme, own.dwell), outcome.figures[CAPACITY]
+            outcome.sustained = sustained_flow(service, tube, job.seed, own.cast)
     except Exception as error:
-        return Outcome(error=f"{type(error).__name__}: {error}")
+        failure = as_run_error(error, "")
+        return Outcome(error=failure.cause, trace=failure.trace)
     return outcome
 
 
-def _simulate(job: Job, scenario: Scenario, outcome: Outcome) -> None:
-    model = MetroModel(scenario, job.scheme, job.seed, job.dwell)
-    model.run_model()
+def _simulate(job: Job, scenario: Scenario, own: OwnCode, outcome: Outcome) -> None:
+    model = MetroModel(scenario, job.scheme, job.seed, own.dwell, agents=own.cast.own)
+    model.advance_to(math.inf)
     result = model.result()
     outcome.figures = {name: value for name, value in result.summary.items() if name != "scheme"}
     outcome.shortfalls, outcome.frequency = result.shortfalls, result.frequency
-    outcome.breakdown = Totals.of(result) if job.breakdown else None
+    outcome.extracted = job.extract and job.extract(result)
 
 
-def _capacity(job: Job, scenario: Scenario) -> tuple[Capacity, Frequency]:
+def _capacity(job: Job, scenario: Scenario, own: OwnCode) -> tuple[Capacity, Frequency]:
     """Where nothing in it is random, one measurement serves all replications."""
 
     def measure() -> tuple[Capacity, Frequency]:
-        service = Service(scenario, job.scheme, job.dwell)
-        return tube_capacity(service, job.seed), service.timetable.frequency
+        service = Service(scenario, job.scheme, own.dwell)
+        return tube_capacity(service, job.seed, own.cast), service.timetable.frequency
 
     # A Python scheme or dwell rule has no name that says what it does.
-    if isinstance(job.scheme, str) and job.dwell is None and is_certain(scenario):
+    if isinstance(job.scheme, str) and own.dwell is None and is_certain(scenario, None, own.cast):
         return scenario.files.once(f"capacity {job.scheme} {job.written}", measure)
     return measure()

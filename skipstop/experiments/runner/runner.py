@@ -18,7 +18,8 @@ import loky
 from skipstop.errors import InputError, RunError
 from skipstop.experiments.runner.arguments import check_count
 from skipstop.experiments.runner.jobs import Job, Outcome, perform, perform_shared, receive
-from skipstop.experiments.sweep.identity import Recorded, lay
+from skipstop.experiments.runner.own_code import OwnCode
+from skipstop.experiments.runner.recorded import Recorded, lay
 from skipstop.readers.files import Files
 from skipstop.scenario import Scenario
 
@@ -83,14 +84,22 @@ def _start_worker(parent: int, token: str, source: str, files: Files) -> None:
 
 
 class Runner:
-    """Runs jobs on variants of one scenario. Without `jobs`, it uses all cores where that pays."""
+    """Runs jobs on variants of one scenario. Without `jobs`, it uses all cores where that pays.
+
+    Every job runs with the user's `own` code.
+    """
 
     def __init__(
-        self, scenario: Scenario, jobs: int | None = None, cluster: str | None = None
+        self,
+        scenario: Scenario,
+        jobs: int | None = None,
+        cluster: str | None = None,
+        own: OwnCode | None = None,
     ) -> None:
         if jobs is not None:
             check_count("jobs", jobs, _MOST_JOBS)
         self._scenario, self._jobs, self._cluster = scenario, jobs, cluster
+        self._own, self._packed = own or OwnCode(), b""
         self._token = uuid.uuid4().hex
         self._pool: Pool | None = None
         self._recorded: dict[tuple[str, str], str | Recorded] = {}
@@ -106,19 +115,32 @@ class Runner:
         if self._cluster and not self._pool:
             self._pool = self._open(1)
 
-    def run(self, jobs: Iterable[Job], count: int) -> Iterator[tuple[Job, Outcome]]:
+    def run_all(self, batch: list[Job], progress: Progress, before: int = 0) -> list[Outcome]:
+        """In the jobs' order. A run that fails is an error: no mean may leave it out."""
+        finished: dict[int, Outcome] = {}
+        progress(before, before + len(batch))
+        for job, outcome in self.run(batch, len(batch), any(job.sustained for job in batch)):
+            outcome.raise_error(job)
+            finished[job.number] = outcome
+            progress(before + len(finished), before + len(batch))
+        return [finished[job.number] for job in batch]
+
+    def run(
+        self, jobs: Iterable[Job], count: int, slow: bool = False
+    ) -> Iterator[tuple[Job, Outcome]]:
         """Each of the `count` jobs with its outcome, as they finish."""
-        worth = count * (self._scenario.demand.total + _JOB_OVERHEAD) > _WORTH_WORKERS
+        worth = slow or count * (self._scenario.demand.total + _JOB_OVERHEAD) > _WORTH_WORKERS
         workers = min(self._jobs or (loky.cpu_count() if worth else 1), count)
         if count and (self._cluster or self._pool or workers > 1):
             return self._spread(iter(jobs), workers)
         return self._here(jobs)
 
     def _here(self, jobs: Iterable[Job]) -> Iterator[tuple[Job, Outcome]]:
+        scenario = self._scenario
         gc.freeze()  # the imported libraries need no collecting after each job
         try:
             for job in jobs:
-                yield job, perform(job, self._scenario.source, self._scenario.files)
+                yield job, perform(replace(job, own=self._own), scenario.source, scenario.files)
         finally:
             gc.unfreeze()
 
@@ -166,7 +188,9 @@ class Runner:
             return failed
 
     def _portable(self, job: Job) -> Job:
-        """A worker would import a Python scheme anew, and its file may have been edited since."""
+        """A worker would import the user's code anew, and its file may have been edited since."""
+        self._packed = self._packed or self._own.packed()
+        job = replace(job, own=self._packed)
         if isinstance(job.scheme, str | Recorded):
             return job
         key = job.scheme.name, repr(job.written)

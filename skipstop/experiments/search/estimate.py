@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
 from skipstop.experiments.throughput.saturation import Saturation
 from skipstop.readers.clock import HOUR_S
@@ -39,7 +40,9 @@ class Estimator:
         self._dwell_s = cache(self._typical_dwell_s)
 
     def estimate(self, scheme: Scheme) -> Estimate:
-        (up, up_calls), (down, down_calls) = (self._direct_s(scheme, way) for way in (UP, DOWN))
+        (up, up_calls), (down, down_calls) = (
+            self._direct_s(scheme, direction) for direction in (UP, DOWN)
+        )
         times_s = np.minimum(up, down[::-1, ::-1])
         for origin in np.flatnonzero(
             np.isinf(times_s).sum(1) > 1
@@ -59,7 +62,8 @@ class Estimator:
             courses = self.surveyor.courses(scheme, range(at - 1, min(at + 2, stations)))
         except InputError:
             return 0.0
-        return Saturation(self._service, courses, 0).flow(at, at, _PROBE_VEHICLES, varied=False)
+        drain = Saturation(self._service, courses, 0, Cast())
+        return drain.flow(at, at, _PROBE_VEHICLES, varied=False)
 
     def _direct_s(self, scheme: Scheme, direction: int) -> tuple[np.ndarray, float]:
         """The mean wait and ride between each two stations, numbered in the order of travel."""

@@ -7,8 +7,8 @@ from typing import Any
 import pandas as pd
 
 from skipstop.errors import InputError
+from skipstop.experiments.basis import basis
 from skipstop.experiments.change import change_of
-from skipstop.experiments.compare.comparison import basis, run_all
 from skipstop.experiments.runner.arguments import check_count
 from skipstop.experiments.runner.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.runner.runner import Progress, Runner
@@ -129,10 +129,10 @@ class _Trials:
             )
             for i, (name, n) in enumerate(plan)
         ]
-        finished = run_all(self._runner, jobs, self._progress, self.spent)
+        finished = self._runner.run_all(jobs, self._progress, self.spent)
         self.spent += len(jobs)
         rows = []
-        for (name, _), (_, outcome) in zip(plan, finished, strict=True):
+        for (name, _), outcome in zip(plan, finished, strict=True):
             self._outcomes.setdefault(name, []).append(outcome)
             rows.append({"scheme": name} | outcome.figures)
         return pd.DataFrame(rows)

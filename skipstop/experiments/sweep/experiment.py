@@ -48,6 +48,9 @@ class Experiment(BaseModel):
     # For the command that repeats it: `vary` with its files' full paths, and what no command names.
     vary_in_full: dict[str, list[Any]] = {}
     python_schemes: list[str] = []
+    # The user's agents and dwell rule, which all runs share: their names, and what they do.
+    own_parts: list[str] = []
+    own_code: str = ""
 
     @property
     def is_current(self) -> bool:
@@ -93,6 +96,7 @@ class Experiment(BaseModel):
             "schemes": not set(self.schemes) <= set(new.schemes),
             "replications": new.replications < self.replications,
             "seed": new.seed != self.seed,
+            "what the agents or the dwell rule do": new.own_code != self.own_code,
             "measures": self.simulates > new.simulates
             or self.measures_capacity > new.measures_capacity,
         }

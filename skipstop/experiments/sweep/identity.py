@@ -2,63 +2,16 @@
 
 import hashlib
 import json
-from collections.abc import Sequence
-from dataclasses import dataclass, field
 from typing import Any
 
+from skipstop.experiments.runner.recorded import Recorded
 from skipstop.readers.files import Files
 from skipstop.scenario import Scenario
-from skipstop.scenario.scenario import file_keys, plain
+from skipstop.scenario.scenario import file_keys
 from skipstop.scenario.scheme_settings import SwitchSettings
-from skipstop.schedules.pattern import Pattern, Scheme, Way
-from skipstop.schedules.service import Service
+from skipstop.schedules.pattern import Pattern
 
 _DIGITS = 16  # 64 bits, for at most 100,000 runs
-
-Answers = dict[tuple[str, ...], list[Pattern]]
-
-
-@dataclass(frozen=True)
-class Recorded:
-    """What a Python scheme answered for one line, by the stations in the order of travel.
-
-    Runs get this in place of the scheme. So they do just what was fingerprinted, even if the
-    scheme keeps a state, or a worker has another edition of its module, or none.
-    """
-
-    name: str
-    answers: Answers
-
-    def patterns(self, way: Way) -> Sequence[Pattern]:
-        return self.answers[tuple(way.stations)]
-
-
-@dataclass(frozen=True)
-class _Recorder:
-    name: str
-    scheme: Scheme
-    answers: Answers = field(default_factory=dict)
-
-    def patterns(self, way: Way) -> Sequence[Pattern]:
-        stations = tuple(way.stations)
-        if stations not in self.answers:
-            self.answers[stations] = [_copied(each) for each in self.scheme.patterns(way) or ()]
-        return self.answers[stations]
-
-
-def _copied(pattern: Pattern) -> Pattern:
-    """With plain lists, whatever kinds of sequence and number the scheme used."""
-    berths = None if pattern.berths is None else plain(list(pattern.berths))
-    calls = plain(list(pattern.calls))
-    return Pattern(calls, plain(pattern.wagons), berths, bool(pattern.on_request))
-
-
-def lay(scenario: Scenario, scheme: str | Scheme) -> tuple[Service, str | Recorded]:
-    """Check the scheme on the line. Also gives what its runs are to use."""
-    if isinstance(scheme, str):
-        return Service(scenario, scheme), scheme
-    recorder = _Recorder(scheme.name, scheme)
-    return Service(scenario, recorder), Recorded(scheme.name, recorder.answers)
 
 
 def settings_and_schemes(scenario: Scenario, files: Files) -> tuple[str, dict[str, Any]]:
@@ -75,8 +28,8 @@ def settings_and_schemes(scenario: Scenario, files: Files) -> tuple[str, dict[st
 def scheme_digest(scheme: str | Recorded, tables: dict[str, Any]) -> str:
     if isinstance(scheme, Recorded):
         answers = [
-            (way, [_doing(pattern, len(way) - 1) for pattern in each])
-            for way, each in sorted(scheme.answers.items())
+            (stations, [_doing(pattern, len(stations) - 1) for pattern in each])
+            for stations, each in sorted(scheme.answers.items())
         ]
         return digest([scheme.name, answers])
     own = tables.get(scheme, {})

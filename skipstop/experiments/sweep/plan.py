@@ -9,14 +9,17 @@ from pathlib import Path
 from typing import Any
 
 import skipstop
+from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
-from skipstop.experiments.compare.comparison import shared_service, signalling
-from skipstop.experiments.runner.arguments import check_count, chosen_schemes
+from skipstop.experiments.basis import own_agents, shared_service, signalling
+from skipstop.experiments.runner.arguments import check_count, chosen_schemes, warnings_of
 from skipstop.experiments.runner.jobs import Job, Outcome
+from skipstop.experiments.runner.own_code import OwnCode
+from skipstop.experiments.runner.recorded import Recorded, lay
 from skipstop.experiments.sweep import identity
 from skipstop.experiments.sweep.experiment import Experiment, Key, points_of
+from skipstop.experiments.sweep.fingerprint import fingerprint
 from skipstop.experiments.sweep.grid import make_grid
-from skipstop.experiments.sweep.identity import Recorded
 from skipstop.model import check_seed
 from skipstop.readers import limits
 from skipstop.results.metrics import CAPACITY, METRICS, find_measure
@@ -58,6 +61,7 @@ def make_plan(
     replications: int,
     seed: int,
     measures: Sequence[str],
+    own: OwnCode,
 ) -> Plan:
     chosen, grid, seed = chosen_schemes(scenario, schemes), make_grid(vary), check_seed(seed)
     check_count("replications", replications)
@@ -65,7 +69,7 @@ def make_plan(
     limits.at_most(total, limits.RUNS, "sweep: runs", "Use fewer values or replications.")
     named = (find_measure(name, "measure") for name in measures or USUAL_MEASURES)
     wanted = list(dict.fromkeys(named))
-    survey = _Survey(scenario.reread(_texts(grid)), chosen)
+    survey = _Survey(scenario.reread(_texts(grid)), chosen, own.cast)
     for point in points_of(grid):
         survey.visit(point)
     experiment = Experiment(
@@ -79,7 +83,7 @@ def make_plan(
         replications=replications,
         seed=seed,
         measures=wanted,
-        basis=survey.basis(),
+        basis=survey.basis() + own_agents(own.cast),
         warnings=list(survey.warnings),
         figures=[*(METRICS if wanted != [CAPACITY] else ()), *[CAPACITY] * (CAPACITY in wanted)],
         cases=survey.cases,
@@ -87,6 +91,8 @@ def make_plan(
             key: [survey.in_full(key, v) for v in values] for key, values in grid.items()
         },
         python_schemes=[scheme.name for scheme in chosen if not isinstance(scheme, str)],
+        own_parts=own.parts,
+        own_code=fingerprint(own),
     )
     return Plan(survey.scenario, experiment, survey.work, survey.inputs | {*input_paths(scenario)})
 
@@ -112,6 +118,7 @@ class _Survey:
 
     scenario: Scenario
     schemes: list[str | Scheme]
+    cast: Cast
     cases: list[list[str]] = field(default_factory=list)
     work: Work = field(default_factory=dict)
     inputs: set[Path] = field(default_factory=set)
@@ -124,7 +131,7 @@ class _Survey:
     def visit(self, point: dict[str, Any]) -> None:
         try:
             variant = self.scenario.set(point)
-            laid = [identity.lay(variant, scheme) for scheme in self.schemes]
+            laid = [lay(variant, scheme) for scheme in self.schemes]
         except InputError as error:
             where = ", ".join(f"{key} = {value}" for key, value in point.items())
             raise InputError(f"with {where}: {error}") from None
@@ -137,8 +144,7 @@ class _Survey:
         self.cases.append(list(work))
         self.work |= work
         self.inputs.update(input_paths(variant))
-        said = [*variant.warnings, *(warning for each in services for warning in each.warnings)]
-        self.warnings |= dict.fromkeys(said)
+        self.warnings |= dict.fromkeys(warnings_of(services, self.cast))
         self.shared.add(shared_service(services))
         self.systems.add(signalling(variant))
         found = {dotted: holder[key] for holder, key, dotted in file_keys(variant.written)}

@@ -16,6 +16,7 @@ import skipstop
 from skipstop.errors import listed, warn
 from skipstop.experiments.intervals import side_by_side
 from skipstop.experiments.runner.jobs import Outcome
+from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.runner.runner import Progress, Runner
 from skipstop.experiments.sweep import store
 from skipstop.experiments.sweep.experiment import Experiment
@@ -149,10 +150,12 @@ def run_sweep(
     cluster: str | None = None,
     progress: Progress = lambda done, total: None,
     report: Callable[[Sweep], str] | None = None,
+    own: OwnCode | None = None,
 ) -> Sweep:
     """Run what `out` lacks, and write its tables there, with the page that `report` gives."""
-    plan = make_plan(scenario, vary, schemes, replications, seed, measures)
-    runner = Runner(plan.scenario, jobs, cluster)
+    own = own or OwnCode()
+    plan = make_plan(scenario, vary, schemes, replications, seed, measures, own)
+    runner = Runner(plan.scenario, jobs, cluster, own)
     store.held_experiment(out, plan)  # a refusal leaves not even a lock behind
     folder = Folder(out, [*_TABLES, _REPORT], plan.inputs, sweep=True)
     with store.locked(out), runner:
@@ -193,5 +196,7 @@ def _run_missing(
     progress(had, len(keys))
     finishing = runner.run(plan.jobs(missing, stored), len(missing))
     for done, (job, outcome) in enumerate(finishing, had + 1):
+        if experiment.own_parts:  # most likely their fault, which only its traceback shows
+            outcome.raise_error(job)
         add_run(out, missing[job.number], outcome)
         progress(done, len(keys))

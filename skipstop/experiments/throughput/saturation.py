@@ -7,6 +7,8 @@ from itertools import cycle, islice
 
 import numpy as np
 
+from skipstop.agents.cast import Cast
+from skipstop.experiments.throughput.holds import Holds
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario.line import UP
 from skipstop.schedules.course import Course
@@ -22,7 +24,7 @@ _People = tuple[float, float, float, float]
 class Saturation:
     """One direction of the line, with `courses` following each other without end."""
 
-    def __init__(self, service: Service, courses: Sequence[Course], seed: int) -> None:
+    def __init__(self, service: Service, courses: Sequence[Course], seed: int, cast: Cast) -> None:
         self._service, self._courses, self._seed = service, courses, seed
         self._scenario = scenario = service.scenario
         self._platform_m = max(service.platform_m, *(course.platform_m for course in courses))
@@ -31,6 +33,7 @@ class Saturation:
         self._fronts_m = station_positions(scenario.line, self._direction)
         self._people = self._full_exchanges()
         self._time_s = scenario.demand.busiest_s(scenario.settings.start, scenario.settings.end)
+        self._holds = Holds(service, seed, cast) if cast.holds else None
 
     def flow(self, first: int, last: int, vehicles: int, varied: bool) -> float:
         """Wagons an hour through the stations `first` to `last`, counted in the order of travel.
@@ -60,6 +63,8 @@ class Saturation:
             for row, course in courses.items()
         }
         heading: dict[int, int] = {}
+        if self._holds is not None:
+            self._holds.start_afresh()
 
         def head_on(row: int) -> None:
             course, left, call = courses[row], heading.get(row), next(calls[row], None)
@@ -82,8 +87,8 @@ class Saturation:
                 if kind == DOCKED:
                     course = courses[row]
                     luck = service.dwelling.luck(rng, 1)[0] if varied else MEDIAN_LUCK
-                    dwell_s = self._dwell_s(course, course.stations[heading[row]], luck)
-                    heapq.heappush(dwelling, (time_s + dwell_s, row))
+                    stand_s = self._stand_s(course, heading[row], time_s, luck)
+                    heapq.heappush(dwelling, (time_s + stand_s, row))
                 else:
                     times_s.append(time_s)
                     track.remove(row)
@@ -113,15 +118,20 @@ class Saturation:
             head_m -= pitch_m
         return track, rows
 
-    def _dwell_s(self, course: Course, station: int, luck: float) -> float:
-        if station in self._service.planner.terminals:
+    def _stand_s(self, course: Course, call: int, after_s: float, luck: float) -> float:
+        """The dwell, and any hold that the user's vehicle adds to it."""
+        station, dwelling = course.stations[call], self._service.dwelling
+        if self._service.is_terminal(station):
             return 0.0
         load, alighted, boarded, _ = (amount * course.wagons for amount in self._people[station])
-        dwelling = self._service.dwelling
         people = (load, round(alighted), round(boarded), 0)
-        return dwelling.seconds(
-            dwelling.exchange(station, self._direction, self._time_s, course.wagons, people, luck)
+        exchange = dwelling.exchange(
+            station, self._direction, self._time_s, course.wagons, people, luck
         )
+        dwell_s = dwelling.seconds(exchange)
+        if self._holds is None:
+            return dwell_s
+        return dwell_s + self._holds.ask(course, call, exchange, after_s, dwell_s)
 
     def _full_exchanges(self) -> dict[int, _People]:
         """A calling wagon's exchange by station, if demand just fills the busiest section."""

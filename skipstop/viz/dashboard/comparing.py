@@ -58,7 +58,7 @@ def Comparing(scenario: Scenario, schemes: tuple[str, ...], seed: int) -> None:
                 seed,
                 jobs=max(loky.cpu_count(), 2),  # other processes, so that the page stays lively
                 capacity=True,
-                breakdown=True,
+                totals=True,
                 progress=progress,
             )
             outcome = _Status(report=comparison_report(comparison))

@@ -2,13 +2,14 @@
 
 import math
 from bisect import bisect_right
+from collections.abc import Iterable
 from itertools import chain, pairwise
 from typing import Any
 
 from skipstop.agents.passenger import Passenger
 from skipstop.agents.vehicle import Vehicle
 from skipstop.readers.clock import DAY_S, format_clock
-from skipstop.results.metrics import METRICS, percent
+from skipstop.results.metrics import METRICS, percent_change
 from skipstop.results.overload import NOT_COMPARABLE
 from skipstop.schedules.pattern import colour
 from skipstop.schedules.timetable import Mode
@@ -28,13 +29,15 @@ def scenery(race: Race) -> dict[str, Any]:
     fixed = settings.signalling.system == "fixed-block"
     lanes = []
     for lane, tint in zip(race.lanes, LANE_COLOURS, strict=True):
-        world = lane.model.world
-        signals = [[along(way, s) for s in world.track.signals[way] if fixed] for way in range(2)]
+        signals = [
+            [along(direction, signal_m) for signal_m in signals_m if fixed]
+            for direction, signals_m in enumerate(lane.railway.track.signals)
+        ]
         lanes.append(
             {
                 "name": lane.scheme,
                 "tint": tint,
-                "platform": world.service.platform_m,
+                "platform": lane.railway.service.platform_m,
                 "signals": signals,
             }
         )
@@ -43,7 +46,7 @@ def scenery(race: Race) -> dict[str, Any]:
         "stations": line.names,
         "positions": line.position_m,
         "wagon": settings.wagon.length_m,
-        "pitch": race.lanes[0].model.world.service.pitch_m,
+        "pitch": race.lanes[0].railway.service.pitch_m,
         "lanes": lanes,
     }
 
@@ -72,7 +75,7 @@ def figures(race: Race) -> dict[str, Any]:
     for name in _FIGURES:
         first, second = values = [result.summary[name] for result in results]
         known = first and second is not None and not withheld
-        change = percent(100 * (second / first - 1)) if known else ""
+        change = percent_change(second, first) if known else ""
         shown = [METRICS[name].number(value) for value in values]
         rows.append(
             {"metric": name, "title": METRICS[name].title, "values": shown, "change": change}
@@ -90,22 +93,22 @@ def figures(race: Race) -> dict[str, Any]:
 
 
 def _lane(lane: Lane, station: int, direction: int, followed: int | None) -> dict[str, Any]:
-    world = lane.model.world
-    platform = world.platforms[direction][station]
-    fixed = world.settings.signalling.system == "fixed-block"
-    left_s = [time_s for time_s, _ in platform.latest if time_s <= lane.model.clock_s]
+    railway, platforms = lane.railway, lane.railway.concourse.platforms
+    platform = platforms[direction][station]
+    fixed = railway.service.scenario.settings.signalling.system == "fixed-block"
+    left_s = [time_s for time_s, _ in platform.board.latest if time_s <= lane.model.clock_s]
     return {
         "mode": platform.mode.name,
-        "vehicles": [_vehicle(vehicle, station, direction) for vehicle in lane.vehicles()],
-        "waiting": [[sum(p.waiting().values()) for p in way] for way in world.platforms],
-        "queues": platform.waiting(),
+        "vehicles": [_vehicle(lane, each, station, direction) for each in lane.vehicles()],
+        "waiting": [[sum(p.queues.lengths().values()) for p in side] for side in platforms],
+        "queues": platform.queues.lengths(),
         "berths": _berths(platform.mode),
         "map": [
             names if (to < station) == direction and to != station else None
             for to, names in enumerate(platform.mode.routes.map[station])
         ],
         "headways": [round(later - earlier) for earlier, later in pairwise(left_s)],
-        "red": [world.track.red_signals(way) if fixed else [] for way in range(2)],
+        "red": [railway.track.red_signals(each) if fixed else [] for each in range(2)],
         "followed": None if followed is None else _story(lane, followed),
     }
 
@@ -124,19 +127,15 @@ def _berths(mode: Mode) -> list[dict[str, Any]]:
     ]
 
 
-def _vehicle(vehicle: Vehicle, station: int, direction: int) -> dict[str, Any]:
+def _vehicle(lane: Lane, vehicle: Vehicle, station: int, direction: int) -> dict[str, Any]:
     course = vehicle.trip.course
-    along_m, speed_ms = course.stops_m[vehicle.index], 0.0
-    if not vehicle.in_siding:
-        motion = vehicle.world.track.fleet[vehicle.row]
-        along_m, speed_ms = float(motion["position_m"]), float(motion["speed_ms"])
-    state = "siding" if vehicle.in_siding else "broken" if vehicle.broken else ""
+    state = "siding" if lane.in_siding(vehicle) else "broken" if vehicle.broken else ""
     seen = {
         "id": vehicle.number,
         "trip": vehicle.trip.number,
         "way": course.direction,
-        "x": round(along(course.direction, along_m), 2),
-        "v": round(speed_ms, 2),
+        "x": round(vehicle.position_m, 2),
+        "v": round(vehicle.speed_ms, 2),
         "wagons": vehicle.wagons,
         "load": vehicle.load,
         "full": round(vehicle.load / vehicle.capacity, 2),
@@ -158,32 +157,36 @@ def _vehicle(vehicle: Vehicle, station: int, direction: int) -> dict[str, Any]:
 
 def _story(lane: Lane, number: int) -> dict[str, Any]:
     """Where the followed passenger is, in words and as a station or a vehicle."""
-    world, people = lane.model.world, lane.model.people
-    names, logbook = world.service.scenario.line.names, world.logbook
+    railway, logbook = lane.railway, lane.railway.logbook
+    names, people, row = (
+        railway.service.scenario.stations,
+        logbook.people,
+        logbook.uncounted + number,
+    )
     entered_s, now_s = float(people.entered_s[number]), lane.model.clock_s
     origin, destination = int(people.origin[number]), int(people.destination[number])
     who = {
         "who": f"Passenger {number + 1}: {names[origin]} to {names[destination]}",
         "way": int(destination < origin),
     }
-    if not math.isnan(arrived_s := logbook.arrived_s[number]):
-        ride_s = logbook.ride_s[number]
+    if not math.isnan(arrived_s := logbook.arrived_s[row]):
+        ride_s = logbook.ride_s[row]
         text = (
             f"arrived after {arrived_s - entered_s:,.0f} s: "
             f"{arrived_s - entered_s - ride_s:,.0f} s waiting, {ride_s:,.0f} s riding"
         )
         return who | {"text": text, "station": destination}
 
-    def among(passengers: Any) -> bool:
-        return any(isinstance(p, Passenger) and p.number == number for p in passengers)
+    def among(passengers: Iterable[Passenger]) -> bool:
+        return any(p.number == row for p in passengers)
 
-    for vehicle in world.on_track.values():
+    for vehicle in railway.line.vehicles.values():
         if among(chain.from_iterable(vehicle.riders.values())):
             text = f"riding in vehicle {vehicle.number}, {now_s - entered_s:,.0f} s since entering"
             return who | {"text": text, "vehicle": vehicle.number}
-    for platform in chain.from_iterable(world.platforms):
-        crowds = ((crowd.sub_platform, crowd.people) for crowd in platform.crowds.values())
-        for sub_platform, queue in (*platform.queues.items(), *crowds):
+    for platform in railway.concourse:
+        groups = ((group.sub_platform, group.people) for group in platform.queues.groups.values())
+        for sub_platform, queue in (*platform.queues.at.items(), *groups):
             if among(queue):
                 place = names[platform.station] + (f" on {sub_platform}" if sub_platform else "")
                 text = f"waiting at {place}, {now_s - entered_s:,.0f} s since entering"

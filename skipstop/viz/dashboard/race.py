@@ -14,6 +14,7 @@ from skipstop.model import MetroModel
 from skipstop.results.overload import Overload, find_overload
 from skipstop.results.trajectories import Recorder
 from skipstop.scenario import Scenario
+from skipstop.scenario.line import DOWN, UP
 
 TRACED_S = 900
 _TRACE_EVERY_S = 5
@@ -27,6 +28,7 @@ class Lane:
     def __init__(self, scenario: Scenario, scheme: str, seed: int) -> None:
         self.scheme = scheme
         self.model = MetroModel(scenario, scheme, seed)
+        self.railway = self.model.railway
         self.recorder = Recorder(keep=TRACED_S // _TRACE_EVERY_S + 1)
         self.collector = mesa.DataCollector(
             {
@@ -34,7 +36,7 @@ class Lane:
                 "summary": lambda model: model.result().summary,
             }
         )
-        self.recorder.record(self.model.world)
+        self.recorder.record(self.railway)
 
     @property
     def overload(self) -> Overload | None:
@@ -52,9 +54,11 @@ class Lane:
 
     def vehicles(self) -> list[Vehicle]:
         """Those on the running line, and those that are waiting in a siding."""
-        world = self.model.world
-        rows = np.concatenate([world.track.rows(way) for way in range(2)]).tolist()
-        return [*(world.on_track[row] for row in rows), *world.in_sidings]
+        line = self.railway.line
+        return [*line.going(UP), *line.going(DOWN), *self.railway.sidings.vehicles]
+
+    def in_siding(self, vehicle: Vehicle) -> bool:
+        return vehicle in self.railway.sidings.vehicles
 
 
 class Race:
@@ -73,7 +77,7 @@ class Race:
 
     @property
     def warnings(self) -> list[str]:
-        said = (warning for lane in self.lanes for warning in lane.model.world.service.warnings)
+        said = (warning for lane in self.lanes for warning in lane.railway.service.warnings)
         return list(dict.fromkeys([*self.scenario.warnings, *said]))
 
     def advance(self, seconds: int) -> None:
@@ -84,7 +88,7 @@ class Race:
             for lane in (lane for lane in self.lanes if lane.model.running):
                 lane.model.advance_to(self.clock_s)
                 if self.clock_s == mark_s:
-                    lane.recorder.record(lane.model.world)
+                    lane.recorder.record(lane.railway)
                 if (self.clock_s - start_s) % self._sample_s == 0 or not lane.model.running:
                     lane.collector.collect(lane.model)
 
@@ -94,13 +98,13 @@ class Race:
             if vehicle.number == number:
                 self.disturbed = True
                 if action == "release":
-                    vehicle.release(self.lanes[lane].model.clock_s)
-                elif not vehicle.in_siding:
+                    vehicle.release()
+                elif not self.lanes[lane].in_siding(vehicle):
                     {"immobilise": vehicle.immobilise, "siding": vehicle.send_to_siding}[action]()
 
     def next_passenger(self, station: int, direction: int) -> int | None:
         """The next to enter here for this direction, or else anywhere."""
-        people = self.lanes[0].model.people
+        people = self.lanes[0].railway.logbook.people
         coming = people.entered_s >= self.clock_s
         here = (people.origin == station) & ((people.destination < station) == direction)
         found = np.flatnonzero(coming & here if (coming & here).any() else coming)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from skipstop.experiments.change import change_of
-from skipstop.results.metrics import MEASURES, missing
+from skipstop.results.metrics import MEASURES
 from skipstop.results.overload import Overload
 from skipstop.viz.reports.document import Cell
 
@@ -13,9 +13,7 @@ _TONES = {1: "better", -1: "worse", 0: "unclear"}
 def figure_cell(metric: str, value: float, copes: bool, margin: float = 0) -> Cell:
     """Greyed for a scheme that does not cope. `margin` is half of the 95% interval."""
     kind = MEASURES[metric]
-    visible = not missing(margin) and round(margin, kind.decimals)
-    detail = f"±{kind.number(margin)}" if visible else ""
-    return Cell(kind.number(value), "" if copes else "void", detail)
+    return Cell(kind.number(value), "" if copes else "void", kind.margin(margin))
 
 
 def mean_cell(row: Any) -> Cell:

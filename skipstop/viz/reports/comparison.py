@@ -183,8 +183,7 @@ def _time_distance(comparison: Comparison) -> Section:
 
 def _assumptions(comparison: Comparison) -> Section:
     from_python = [f"the scheme '{s.name}'" for s in comparison.schemes if not isinstance(s, str)]
-    if comparison.dwell is not None:
-        from_python.append("the dwell rule")
+    from_python += comparison.own.parts
     # Where a precision was asked for, these are the replications that it took.
     options = [
         *schemes_option(comparison.names),

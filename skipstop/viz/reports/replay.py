@@ -22,5 +22,5 @@ def trace(
         return model.result().trajectories
     for time_s in range(first_s, last_s + 1, every_s):
         model.advance_to(time_s)
-        recorder.record(model.world)
+        recorder.record(model.railway)
     return recorder.table()

@@ -4,7 +4,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from skipstop.errors import InputError
-from skipstop.experiments.compare.comparison import signalling
+from skipstop.experiments.basis import signalling
 from skipstop.readers.clock import format_clock
 from skipstop.results.metrics import METRICS
 from skipstop.results.operations import LONGEST_PROPOSED_DWELL_S

@@ -55,6 +55,7 @@ def _repeat(sweep: Sweep) -> str:
     named -= set(experiment.python_schemes)
     vary = experiment.vary_in_full or experiment.vary  # an older sweep has only the latter
     from_python = [f"the scheme '{name}'" for name in experiment.schemes if name not in named]
+    from_python += experiment.own_parts
     varied = {key: vary_option(key, values) for key, values in vary.items()}
     from_python += [f"a value of {key}" for key, option in varied.items() if not option]
     options = [

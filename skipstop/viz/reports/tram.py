@@ -6,13 +6,15 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.colors import sample_colorscale
 
-from skipstop.results.metrics import missing, percent
+from skipstop.results.metrics import Metric, missing, percent
 from skipstop.tram import queues
 from skipstop.tram.laws import BATCHES
 from skipstop.tram.study import UNDISTURBED, Limit, Study
 from skipstop.viz.charts import style
 from skipstop.viz.charts.style import styled, text
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
+
+_FLOW = Metric("Capacity", "trams/h", 1, 1)
 
 _SCALE = [[0, "#b91c1c"], [0.35, "#f59e0b"], [0.7, "#5eb8ad"], [1, "#134e4a"]]
 _TICKS = (2, 5, 10, 20, 50, 100, 200, 400)
@@ -61,7 +63,7 @@ def section_grid(study: Study) -> Grid:
             "" if missing(row[c]) else f"{row[c]:.1f}"
             for c in ("single_track_traditional", "single_track_simulated")
         )
-        flow = Cell(f"{row['trams_per_hour']:.1f}", detail=f"±{half:.1f}" if half >= 0.05 else "")
+        flow = Cell(_FLOW.number(row["trams_per_hour"]), detail=_FLOW.margin(half))
         return [row["section"], f"{row['travel_s']:.1f}", flow, row["limiter"], *singles]
 
     header = ["Section", "Travel (s)", "Trams/h", "Limiter", "Single track: formula", "simulated"]

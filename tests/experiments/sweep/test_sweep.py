@@ -161,17 +161,18 @@ def test_every_combination_is_checked_before_the_first_run(cli, tmp_path):
 
 
 def test_a_failed_run_is_recorded_and_empties_its_mean(cli, tmp_path, monkeypatch):
-    real = skipstop.MetroModel.run_model
+    real = skipstop.MetroModel.result
 
     def fragile(model):
-        if model.world.settings.dwell.seconds == 20 and model._run_seed == 1:
+        result = real(model)
+        if result.scenario.settings.dwell.seconds == 20 and result.seed == 1:
             raise ArithmeticError("out of luck")
-        real(model)
+        return result
 
     words = ["sweep", "dobrev", *sets(SMALL), "--vary", "dwell.seconds=10,20", "--out", tmp_path]
     words += ["--schemes", "all-stop,htom", "--replications", 2, "--jobs", 1]
     with monkeypatch.context() as patch:
-        patch.setattr(skipstop.MetroModel, "run_model", fragile)
+        patch.setattr(skipstop.MetroModel, "result", fragile)
         assert cli(*words).code == 1
     runs, summary = (pd.read_csv(tmp_path / name) for name in ("runs.csv", "summary.csv"))
     assert (

@@ -33,9 +33,9 @@ def report(monkeypatch):
             short_s, long_s, most = FIGURES[job.scheme]
             total_s, jam = trips * [0, short_s, long_s], job.scheme == jammed
             made = outcome(job.scheme, jam, mean_journey_s=total_s.sum() / 40, **{CAPACITY: most})
-            made.breakdown = Totals(job.scheme, list("ABC"), trips, total_s, np.ones((2, 2)))
+            made.extracted = Totals(job.scheme, list("ABC"), trips, total_s, np.ones((2, 2)))
             if jam:
-                made.breakdown = replace(made.breakdown, overload=Overload(job.scheme, PLACE))
+                made.extracted = replace(made.extracted, overload=Overload(job.scheme, PLACE))
             return made
 
         instead_of_runs(monkeypatch, rule)

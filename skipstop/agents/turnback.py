@@ -1,23 +1,54 @@
 """Where trips begin and end: turnback tracks, sidings and the queue of departures."""
 
-from __future__ import annotations
-
 import math
 from collections import deque
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
-import mesa
-
-from skipstop.agents.logbook import Call
-from skipstop.agents.vehicle import Consist, Vehicle, Wagon
+from skipstop.agents.calendar import Calendar
+from skipstop.agents.fleet import Fleet
+from skipstop.agents.logbook import Call, Logbook
+from skipstop.agents.running_line import RunningLine
+from skipstop.agents.vehicle import Vehicle
+from skipstop.schedules.course import Course
 from skipstop.schedules.timetable import READY_TOLERANCE_S, Trip
-
-if TYPE_CHECKING:
-    from skipstop.agents.world import World
+from skipstop.track import Track
 
 # Full turnbacks can block each other in a ring. When a departure has been shut in for this long,
 # arrivals go to the sidings instead of waiting for its track.
 _GRIDLOCK_S = 300
+
+
+class Duty:
+    """What the run still owes: its passengers' journeys, and the trips planned before its end."""
+
+    def __init__(self, logbook: Logbook, track: Track, end_s: float) -> None:
+        self._logbook, self._track, self._end_s = logbook, track, end_s
+        self._trips = 0
+
+    @property
+    def clock_s(self) -> float:
+        return self._track.clock_s
+
+    @property
+    def is_done(self) -> bool:
+        """Whether no more trips are needed."""
+        return self.clock_s >= self._end_s and not self._trips and not self._logbook.travelling
+
+    def owe(self, trip: Trip) -> None:
+        self._trips += trip.arrivals_s[0] < self._end_s
+
+    def begin(self, trip: Trip) -> None:
+        self._trips -= trip.arrivals_s[0] < self._end_s
+        self._logbook.open_trip(trip)
+
+
+class TurnbackRules(NamedTuple):
+    """`buffer` is the factor by which the plan allows for more than `turnaround_s`."""
+
+    turnaround_s: float
+    tracks: int | None
+    keeps_time: bool
+    buffer: float
 
 
 class _Turning(NamedTuple):
@@ -26,18 +57,27 @@ class _Turning(NamedTuple):
     planned_ready_s: float
 
 
-class Depot:
+class Turnback:
     """Turns round the vehicles that end at a station, and sends them off in one direction.
 
     With few `tracks`, or to a timetable, a departure waits for the vehicle that was planned for it.
     Otherwise a spare one leaves on time, as long as the fleet lasts.
     """
 
-    def __init__(self, model: mesa.Model, world: World, station: int) -> None:
-        self._model, self._world = model, world
-        service = world.service
-        self._turnaround_s, self._tracks = service.turnback(station)
-        self._connects = self._tracks is not None or service.keeps_time
+    def __init__(
+        self,
+        rules: TurnbackRules,
+        calendar: Calendar,
+        duty: Duty,
+        line: RunningLine,
+        fleet: Fleet,
+        logbook: Logbook,
+    ) -> None:
+        self._turnaround_s, self._tracks = rules.turnaround_s, rules.tracks
+        self._planned_turnaround_s = rules.turnaround_s * rules.buffer
+        self._connects = rules.tracks is not None or rules.keeps_time
+        self._calendar, self._duty, self._line = calendar, duty, line
+        self._fleet, self._logbook = fleet, logbook
         self._departures: deque[Trip] = deque()
         self._incoming: deque[Trip] = deque()
         self._at_platform: deque[tuple[Vehicle, Call]] = deque()  # waiting for a turnback track
@@ -49,8 +89,8 @@ class Depot:
 
     def plan_departure(self, trip: Trip) -> None:
         self._departures.append(trip)
-        self._world.trips_owed += trip.arrivals_s[0] < self._world.settings.end
-        self._world.calendar.at(trip.arrivals_s[0], self.work)
+        self._duty.owe(trip)
+        self._calendar.at(trip.arrivals_s[0], self.work)
 
     def plan_arrival(self, trip: Trip) -> None:
         self._incoming.append(trip)
@@ -77,27 +117,26 @@ class Depot:
             pass
 
     def _turn_in(self, now_s: float) -> bool:
-        world = self._world
         full = self._tracks is not None and len(self._turning) + self._sending >= self._tracks
-        if not self._at_platform or (full and now_s < self._stuck_s and not world.cleared):
+        if not self._at_platform or (full and now_s < self._stuck_s and not self._duty.is_done):
             return False
         vehicle, call = self._at_platform.popleft()
         call.lost_s += max(now_s - call.departed_s, 0.0)
         call.departed_s = max(now_s, call.departed_s)
-        vehicle.leave_line()
+        self._line.take_off(vehicle)
         if vehicle.trip in self._incoming:
             self._incoming.remove(vehicle.trip)
         ready_s = now_s + self._turnaround_s
-        world.logbook.standby_wagon_s += vehicle.wagons * world.counted_s(now_s, ready_s)
+        self._logbook.note_standby(vehicle.wagons, now_s, ready_s)
         self._turning.append(_Turning(vehicle, ready_s, self._planned_ready_s(vehicle.trip)))
-        world.calendar.at(ready_s, self.work)
+        self._calendar.at(ready_s, self.work)
         return True
 
     def _stable_surplus(self) -> bool:
         """Free a track by moving to the sidings a vehicle that the next departure won't need."""
         if self._tracks is None or not self._turning:
             return False
-        if self._turning[0].ready_s > self._world.track.clock_s:
+        if self._turning[0].ready_s > self._duty.clock_s:
             return False
         if self._departures and not self._planned_for(self._departures[0], skip=1):
             return False
@@ -105,7 +144,7 @@ class Depot:
         return True
 
     def _send(self, now_s: float) -> bool:
-        if self._sending or not self._departures or self._world.cleared:
+        if self._sending or not self._departures or self._duty.is_done:
             return False
         trip = self._departures[0]
         if trip.arrivals_s[0] > now_s:
@@ -114,21 +153,22 @@ class Depot:
             self._idle.appendleft(self._turning.popleft().vehicle)
         elif self._connects and self._planned_for(trip) and (self._tracks or not self._idle):
             return False
-        vehicle = self._couple(trip.course.wagons, now_s)
+        vehicle = self._vehicle_for(trip.course, now_s)
         if vehicle is None:
             return False
-        self._world.trips_owed -= trip.arrivals_s[0] < self._world.settings.end
+        self._duty.begin(trip)
         self._sending, self._stuck_s = True, now_s + _GRIDLOCK_S
         if self._tracks is not None:
-            self._world.calendar.at(self._stuck_s, self.work)
+            self._calendar.at(self._stuck_s, self.work)
         vehicle.begin(self._departures.popleft())
+        self._line.admit(vehicle)
         return True
 
     def _is_ready(self, now_s: float) -> bool:
         return bool(self._turning) and self._turning[0].ready_s <= now_s + READY_TOLERANCE_S
 
     def _planned_ready_s(self, trip: Trip) -> float:
-        return trip.departures_s[-1] + self._turnaround_s * self._world.service.planner.buffer
+        return trip.departures_s[-1] + self._planned_turnaround_s
 
     def _planned_for(self, trip: Trip, skip: int = 0) -> bool:
         """Whether by the plan the next vehicle, or one after `skip` others, is ready for `trip`."""
@@ -140,21 +180,17 @@ class Depot:
             return False
         return ready_s <= trip.arrivals_s[0] + READY_TOLERANCE_S
 
-    def _couple(self, wagons: int, now_s: float) -> Vehicle | None:
-        """An idle vehicle of this length, or one made up from idle wagons and spare ones."""
-        world = self._world
-        while self._loose_wagons < wagons and (self._idle or self._is_ready(now_s)):
+    def _vehicle_for(self, course: Course, now_s: float) -> Vehicle | None:
+        """An idle vehicle that fits, or one made up from idle wagons and spare ones."""
+        while self._loose_wagons < course.wagons and (self._idle or self._is_ready(now_s)):
             vehicle = self._idle.popleft() if self._idle else self._turning.popleft().vehicle
-            if vehicle.wagons == wagons:
+            if vehicle.withdrawn:
+                continue
+            if self._fleet.fits(vehicle, course):
                 return vehicle
-            self._loose_wagons += vehicle.wagons
-            vehicle.remove()
-        spare = max(wagons - self._loose_wagons, 0)
-        if world.fleet is not None and world.wagons_made + spare > world.fleet:
+            self._loose_wagons += self._fleet.uncouple(vehicle)
+        spare = max(course.wagons - self._loose_wagons, 0)
+        if not self._fleet.bring_out(spare, now_s):
             return None
-        world.wagons_made += spare
-        world.vehicles_made += 1
-        self._loose_wagons += spare - wagons
-        if now_s < world.settings.end:
-            world.logbook.fleet = world.wagons_made
-        return (Wagon if wagons == 1 else Consist)(self._model, world, world.vehicles_made, wagons)
+        self._loose_wagons += spare - course.wagons
+        return self._fleet.couple(course)

@@ -1,0 +1,48 @@
+"""The wagons that a run has brought out, and the vehicles made up of them."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import mesa
+
+from skipstop.agents.cast import Cast
+from skipstop.agents.logbook import Logbook
+from skipstop.agents.vehicle import Vehicle
+from skipstop.schedules.course import Course
+
+
+class Fleet:
+    """It has at most `limit` wagons. `equipment` is what every vehicle is handed."""
+
+    def __init__(
+        self,
+        model: mesa.Model,
+        cast: Cast,
+        limit: int | None,
+        logbook: Logbook,
+        equipment: Mapping[str, Any],
+    ) -> None:
+        self._model, self._cast, self._limit, self._logbook = model, cast, limit, logbook
+        self._equipment = equipment
+        self._wagons = self._vehicles = 0
+
+    def fits(self, vehicle: Vehicle, course: Course) -> bool:
+        return vehicle.wagons == course.wagons and type(vehicle) is self._cast.vehicle(course)
+
+    def bring_out(self, wagons: int, now_s: float) -> bool:
+        """Put so many spare wagons into service, if there are any."""
+        if self._limit is not None and self._wagons + wagons > self._limit:
+            return False
+        self._wagons += wagons
+        self._logbook.note_fleet(self._wagons, now_s)
+        return True
+
+    def couple(self, course: Course) -> Vehicle:
+        self._vehicles += 1
+        kind = self._cast.vehicle(course)
+        return kind(self._model, self._vehicles, course.wagons, **self._equipment)
+
+    def uncouple(self, vehicle: Vehicle) -> int:
+        """The vehicle ceases to be. Returns its wagons."""
+        mesa.Agent.remove(vehicle)
+        return vehicle.wagons

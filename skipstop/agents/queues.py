@@ -1,0 +1,149 @@
+"""Who waits at each sub-platform, and the order in which they board."""
+
+import heapq
+from bisect import insort
+from collections import defaultdict, deque
+from collections.abc import Container
+from dataclasses import dataclass, field
+from itertools import islice
+from operator import attrgetter
+from typing import Generic, Protocol, TypeVar
+
+PRIORITY = attrgetter("queued_s")
+
+
+class Waiting(Protocol):
+    """Somebody who wants to ride to `leg_end`, and stands at the sub-platform from `ready_s` on."""
+
+    leg_end: int
+    queued_s: float
+    ready_s: float
+    left_behind: int
+    misses_before: int  # those of their `LeftBehind` group, when they joined it
+
+
+W = TypeVar("W", bound=Waiting)
+
+
+@dataclass(slots=True, eq=False)
+class LeftBehind(Generic[W]):
+    """People who have been left behind and are bound for one station.
+
+    They read the same board, so they move as one, and `misses` counts for all of them. Thus a call
+    costs the same however long the queue is.
+    """
+
+    sub_platform: str
+    ready_s: float = 0.0
+    misses: int = 0
+    people: deque[W] = field(default_factory=deque)
+
+    def add(self, person: W) -> None:
+        person.misses_before = self.misses
+        place = len(self.people)
+        while place and self.people[place - 1].queued_s > person.queued_s:
+            place -= 1
+        self.people.insert(place, person)
+
+    def release(self, person: W) -> W:
+        self.people.remove(person)
+        person.left_behind += self.misses - person.misses_before
+        return person
+
+
+class Queues(Generic[W]):
+    """`at` has those who wait singly, by sub-platform, and `groups` the rest, by their leg's end.
+
+    Wherever a method takes `serves`, it means those who stand ready for a vehicle that goes there.
+    """
+
+    def __init__(self) -> None:
+        self.at: dict[str, list[W]] = defaultdict(list)
+        self.groups: dict[int, LeftBehind[W]] = {}
+
+    def lengths(self) -> dict[str, int]:
+        counts = {name: len(queue) for name, queue in self.at.items()}
+        for group in self.groups.values():
+            counts[group.sub_platform] = counts.get(group.sub_platform, 0) + len(group.people)
+        return counts
+
+    def rejoin(self, person: W, sub_platform: str) -> None:
+        """Queue somebody who has waited already, before those who came later."""
+        insort(self.at[sub_platform], person, key=PRIORITY)
+
+    def wanting(self, sub_platform: str, serves: Container[int], now_s: float) -> int:
+        singly = sum(p.leg_end in serves and p.ready_s <= now_s for p in self.at[sub_platform])
+        if not self.groups:
+            return singly
+        return singly + sum(len(g.people) for g in self.groups_for(sub_platform, serves, now_s))
+
+    def take(self, sub_platform: str, serves: Container[int], room: int, now_s: float) -> list[W]:
+        """Up to `room` people, first come first served."""
+        queue = self.at[sub_platform]
+        if not room or not (queue or self.groups):
+            return []
+        singly = [p for p in queue if p.leg_end in serves and p.ready_s <= now_s]
+        groups = self.groups_for(sub_platform, serves, now_s) if self.groups else ()
+        if groups:
+            everyone = heapq.merge(*(group.people for group in groups), singly, key=PRIORITY)
+            taken = list(islice(everyone, room))
+            for person in taken:
+                group = self.groups.get(person.leg_end)
+                if group is not None and group.people[0] is person:
+                    self._ungroup(person)
+        else:
+            taken = singly[:room]
+        if len(taken) == len(queue) and not groups:
+            queue.clear()
+        elif taken and singly:
+            gone = set(taken)
+            queue[:] = [p for p in queue if p not in gone]
+        return taken
+
+    def take_singles(self, sub_platform: str, serves: Container[int], now_s: float) -> list[W]:
+        """All who are in no group."""
+        taken: list[W] = []
+        staying: list[W] = []
+        for person in self.at[sub_platform]:
+            wants = person.leg_end in serves and person.ready_s <= now_s
+            (taken if wants else staying).append(person)
+        self.at[sub_platform] = staying
+        return taken
+
+    def groups_for(
+        self, sub_platform: str, serves: Container[int], now_s: float
+    ) -> list[LeftBehind[W]]:
+        return [
+            group
+            for leg_end, group in self.groups.items()
+            if group.sub_platform == sub_platform and leg_end in serves and group.ready_s <= now_s
+        ]
+
+    def sub_platform_of(self, person: W) -> str | None:
+        """None for somebody who is not here."""
+        group = self.groups.get(person.leg_end)
+        if group is not None and person in group.people:
+            return group.sub_platform
+        return next((name for name, queue in self.at.items() if person in queue), None)
+
+    def drop(self, person: W) -> None:
+        for queue in self.at.values():
+            if person in queue:
+                queue.remove(person)
+                return
+        self._ungroup(person)
+
+    def empty(self) -> list[W]:
+        """Take everybody away."""
+        everyone = [person for queue in self.at.values() for person in queue]
+        for group in self.groups.values():
+            everyone += [group.release(person) for person in list(group.people)]
+        self.at.clear()
+        self.groups.clear()
+        return everyone
+
+    def _ungroup(self, person: W) -> None:
+        group = self.groups[person.leg_end]
+        group.release(person)
+        if not group.people:
+            del self.groups[person.leg_end]

@@ -1,0 +1,77 @@
+"""The autonomous wagon, which decides for itself whether to make a request stop."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from skipstop.agents.decisions import Request
+from skipstop.agents.vehicle import Vehicle
+
+
+class Wagon(Vehicle):
+    """Runs alone, or coupled to others on a course of request stops, where they decide as one.
+
+    Subclass it, and replace `will_call` or `hold_s`, to change how wagons drive.
+    """
+
+    _decided_s = -math.inf  # when the wagon behind last made it decide
+
+    def will_call(self, request: Request) -> bool:
+        """At a request stop's braking point. A wagon with somebody to set down calls anyway."""
+        return request.alighting > 0 or (request.waiting > 0 and request.room > 0)
+
+    def reach_braking_point(self, now_s: float) -> None:
+        """Call or pass. The wagons ahead choose first, or two would stop for one passenger."""
+        if self._decided_s == self._track.clock_s:
+            return
+        nearing = self.stop.nearing
+        nearing.remove(self)
+        for other in [each for each in nearing if self._track.is_ahead(each.row, self.row)]:
+            if other in nearing and isinstance(other, Wagon):
+                other.reach_braking_point(now_s)
+                other._decided_s = self._track.clock_s
+        request = self._request(now_s)
+        if self._wants_to_call(request) or request.alighting or self.siding_s is not None:
+            super().reach_braking_point(now_s)
+        else:
+            self._pass(now_s, full=request.waiting > 0 and not request.room and not self.stop.bound)
+
+    def _request(self, now_s: float) -> Request:
+        platform, serves = self.stop.platform, self.trip.course.call_at
+        ahead = (other for other in self.stop.bound if other.sub_platform == self.sub_platform)
+        room_ahead = sum(_room_for(other, serves) for other in ahead)
+        waiting = max(platform.queues.wanting(self.sub_platform, serves, now_s) - room_ahead, 0)
+        alighting, room = len(self.riders.get(self.station, ())), self.capacity - self.load
+        return Request(platform.name, self.direction, now_s, alighting, waiting, room)
+
+    def _wants_to_call(self, request: Request) -> bool:
+        answer = self.will_call(request)
+        if not isinstance(answer, int | np.bool_):
+            raise ValueError(
+                f"{type(self).__name__}.will_call gave {answer!r:.200} at {request.station}. "
+                "Return True or False."
+            )
+        return bool(answer)
+
+    def _pass(self, now_s: float, full: bool) -> None:
+        trip = self.trip
+        to_go_m = trip.course.stops_m[self.index] - self._track.position_m(self.row)
+        passing_s = now_s + to_go_m / max(self.speed_ms, math.sqrt(to_go_m), 1.0)
+        self.stop.platform.see_off(trip, self.index, passing_s, full, now_s)
+        self._timekeeper.excuse(trip, self.index)
+        self._expected_s -= trip.course.passing_saves_s[self.index]
+        self._head_on(pace=1.0)
+
+    def _head_on(self, pace: float) -> None:
+        super()._head_on(pace)
+        if self.trip.course.on_request and not self.at_last_call:
+            self.stop.nearing.append(self)
+            self._track.leave_open(self.row)
+
+
+def _room_for(vehicle: Vehicle, serves: Mapping[int, int]) -> int:
+    """Places that it will have at its next call for people who want these stations."""
+    if vehicle.siding_s is not None or not serves.keys() <= vehicle.trip.course.call_at.keys():
+        return 0
+    return vehicle.capacity - vehicle.load + len(vehicle.riders.get(vehicle.station, ()))

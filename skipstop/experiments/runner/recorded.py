@@ -1,0 +1,54 @@
+"""A Python scheme as the answers that it gave, which can go to any worker."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from skipstop.scenario import Scenario
+from skipstop.scenario.scenario import plain
+from skipstop.schedules.pattern import Pattern, Scheme, Way
+from skipstop.schedules.service import Service
+
+Answers = dict[tuple[str, ...], list[Pattern]]
+
+
+@dataclass(frozen=True)
+class Recorded:
+    """What a Python scheme answered for one line, by the stations in the order of travel.
+
+    Runs get this in place of the scheme. So they do just what was fingerprinted, even if the
+    scheme keeps a state, or a worker has another edition of its module, or none.
+    """
+
+    name: str
+    answers: Answers
+
+    def patterns(self, way: Way) -> Sequence[Pattern]:
+        return self.answers[tuple(way.stations)]
+
+
+@dataclass(frozen=True)
+class _Recorder:
+    name: str
+    scheme: Scheme
+    answers: Answers = field(default_factory=dict)
+
+    def patterns(self, way: Way) -> Sequence[Pattern]:
+        stations = tuple(way.stations)
+        if stations not in self.answers:
+            self.answers[stations] = [_copied(each) for each in self.scheme.patterns(way) or ()]
+        return self.answers[stations]
+
+
+def _copied(pattern: Pattern) -> Pattern:
+    """With plain lists, whatever kinds of sequence and number the scheme used."""
+    berths = None if pattern.berths is None else plain(list(pattern.berths))
+    calls = plain(list(pattern.calls))
+    return Pattern(calls, plain(pattern.wagons), berths, bool(pattern.on_request))
+
+
+def lay(scenario: Scenario, scheme: str | Scheme) -> tuple[Service, str | Recorded]:
+    """Check the scheme on the line. Also gives what its runs are to use."""
+    if isinstance(scheme, str):
+        return Service(scenario, scheme), scheme
+    recorder = _Recorder(scheme.name, scheme)
+    return Service(scenario, recorder), Recorded(scheme.name, recorder.answers)
