@@ -5,6 +5,8 @@ import shlex
 import tomllib
 import typing
 
+import nbclient
+import nbformat
 import pytest
 import typer
 from pydantic import BaseModel
@@ -85,6 +87,18 @@ def test_python_examples_run(code):
         assert (counts.delivered == counts.passengers).all()
     else:
         assert names["result"].summary["delivered"] == names["result"].summary["passengers"]
+
+
+def test_the_notebook_runs_in_a_kernel_and_ends_with_a_chart():
+    notebook = nbformat.read(ROOT / "docs" / "first-study.ipynb", 4)
+    in_workers = 'skipstop.compare(scenario, ["htom"], 2, agents=[Fussy], jobs=2)'
+    notebook.cells.append(nbformat.v4.new_code_cell(in_workers))
+    nbclient.execute(notebook, kernel_name="python3")
+    _, result, table, chart, again = (
+        cell.outputs[-1].data for cell in notebook.cells if cell.cell_type == "code"
+    )
+    assert all("Mean journey" in each["text/html"] for each in (result, table, again))
+    assert chart["application/vnd.plotly.v1+json"]["data"]
 
 
 @pytest.mark.parametrize("text", blocks("toml"))

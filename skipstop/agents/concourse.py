@@ -14,6 +14,7 @@ class Concourse(Generic[P]):
     """`platforms` are by direction and station."""
 
     def __init__(self, names: Sequence[str], mode: Mode, habits: Habits) -> None:
+        self.lots = habits.lots
         self.platforms: list[list[Platform[P]]] = [
             [Platform(station, name, direction, mode, habits) for station, name in enumerate(names)]
             for direction in (UP, DOWN)

@@ -29,8 +29,8 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
     # Slots, Mesa's three included, spare each passenger a dict.
     __slots__ = (
         *("model", "unique_id", "pos", "number", "destination", "leg_end", "queued_s", "ready_s"),
-        *("left_behind", "misses_before", "_concourse", "_logbook", "_platform", "_vehicle"),
-        *("_call", "_missed_s", "_stands_at", "_removed"),
+        *("left_behind", "misses_before", "_concourse", "_logbook", "_place", "_call"),
+        *("_missed_s", "_stands_at"),
     )
     filed_late = True
 
@@ -38,7 +38,7 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
     queued_s: float
     ready_s: float
     misses_before: int
-    _platform: "Platform[Passenger]"
+    _place: Place | None  # None once it has been removed
     _stands_at: str | None
 
     def __init__(
@@ -49,16 +49,18 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         number: int,
         destination: int,
     ) -> None:
-        super().__init__(model)
+        if type(self) is Passenger:  # all that Mesa's own does, in a third of the time
+            self.model, self.pos = model, None
+            model.register_late(self)
+        else:
+            super().__init__(model)
         self._concourse = concourse
         self._logbook = logbook
         self.number = number
         self.destination = destination
         self.left_behind = 0
         self._call: Call | None = None
-        self._vehicle: Place | None = None
         self._missed_s = math.inf
-        self._removed = False
 
     def choose(self, options: Sequence[Option]) -> Option:
         """Where to wait. Asked on entering, on changing, and after being left behind.
@@ -66,7 +68,7 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         People take the first vehicle that they can catch. Those who go by the map take any of its
         sub-platforms, and look at the board only once they have been left behind.
         """
-        lots, on_map = self._platform.lots, [option for option in options if option.on_map]
+        lots, on_map = self._concourse.lots, [option for option in options if option.on_map]
         if lots is not None and on_map and self._stands_at is None:
             return draw(lots, sorted(on_map, key=attrgetter("sub_platform")))
         return min(options, key=attrgetter("wait_s"))
@@ -80,29 +82,31 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         """Enter the station, or change at it: choose a sub-platform, walk there and queue."""
         self.queued_s = now_s
         platform, self.leg_end = self._concourse.route(station, self.destination, now_s)
-        self._platform = platform
+        self._place = platform
         if type(self).choose is _USUAL_CHOICE:
             sub_platform, self.ready_s = platform.usual_choice(self.leg_end, now_s)
             platform.queues.at[sub_platform].append(self)
         else:
-            self.move_along(None, now_s)
+            self.move_along(platform, None, now_s)
 
     def choose_again(self, station: int, now_s: float) -> None:
         """The service has changed: choose anew, keeping the priority."""
+        if self._place is None:
+            return
         platform, self.leg_end = self._concourse.route(station, self.destination, now_s)
-        self._platform = platform
+        self._place = platform
         if self.decides_alone:
-            self.move_along(None, now_s)
+            self.move_along(platform, None, now_s)
         else:
             sub_platform, self.ready_s = platform.usual_choice(self.leg_end, now_s)
             platform.queues.rejoin(self, sub_platform)
 
-    def move_along(self, sub_platform: str | None, now_s: float) -> None:
-        """Weigh the options from here, or from the entrance, and walk to the chosen one."""
-        platform, self._stands_at = self._platform, sub_platform
-        options = platform.options(self.leg_end, self.destination, sub_platform, now_s)
-        chosen = None if self._removed else self.choose(list(options))
-        if self._removed:
+    def move_along(self, platform: "Platform[Any]", at: str | None, now_s: float) -> None:
+        """Weigh the options from a sub-platform or from the entrance, and walk to the best."""
+        self._stands_at = at
+        options = platform.options(self.leg_end, self.destination, at, now_s)
+        chosen = None if self._place is None else self.choose(list(options))
+        if self._place is None:
             return
         if chosen is None or chosen not in options:
             raise ValueError(
@@ -126,14 +130,15 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
             logbook.transfers[self.number] += 1
         if self.number < logbook.uncounted:
             call.boarded_uncounted += 1
-        self._vehicle = vehicle
+        self._place = vehicle
         self._call = call
 
     def alight(self, station: int, now_s: float) -> None:
         """Leave the vehicle: for good at the destination, and else to wait for the next."""
         logbook, call, number = self._logbook, self._call, self.number
         assert call is not None
-        self._vehicle = None
+        if self._place is None:  # by a fellow rider's choice, a moment ago
+            return
         logbook.ride_s[number] += now_s - call.departed_s
         if self.left_behind:
             logbook.left_behind[number] = self.left_behind
@@ -145,26 +150,19 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         logbook.arrived_s[number] = now_s
         if number >= logbook.uncounted:
             logbook.arrivals.append(number)
-        self.leave()
+        self.model.deregister_agent(self)
 
     def remove(self) -> None:
         """Give up the journey, wherever it has got to. The result says how many did."""
         logbook = self._logbook
-        if self._removed or not math.isnan(logbook.arrived_s[self.number]):
+        if self._place is None or not math.isnan(logbook.arrived_s[self.number]):
             return
-        self._removed = True
-        if self._vehicle is not None:
-            self._vehicle.drop(self)
-        elif self._platform.queues.sub_platform_of(self) is not None:
-            self._platform.drop(self)
+        self._place.drop(self)
+        self._place = None
         logbook.left_behind[self.number] = self.left_behind
         if self.number >= logbook.uncounted:
             logbook.removed.append(self.number)
-        self.leave()
-
-    def leave(self) -> None:
-        """Cease to be an agent."""
-        self.model.deregister_agent(self)
+        super().remove()
 
 
 _USUAL_CHOICE = Passenger.choose

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Container, Iterator, Sequence
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from skipstop.agents.board import Board
 from skipstop.agents.decisions import Option
@@ -21,7 +21,7 @@ class Traveller(Waiting, Protocol):
 
     def miss(self, now_s: float) -> None: ...
 
-    def move_along(self, sub_platform: str, now_s: float) -> None: ...
+    def move_along(self, platform: "Platform[Any]", at: str, now_s: float) -> None: ...
 
     def choose_again(self, station: int, now_s: float) -> None: ...
 
@@ -52,7 +52,7 @@ class Platform(Generic[P]):
         self.station, self.name, self.direction, self.mode = station, name, direction, mode
         self.board = Board(station, mode)
         self.queues: Queues[P] = Queues()
-        self._speed_ms, self._pitch_m, self.lots = habits
+        self._speed_ms, self._pitch_m, self._lots = habits
 
     def options(self, leg_end: int, destination: int, at: str | None, now_s: float) -> list[Option]:
         """An option for each sub-platform from which to ride to `leg_end`, the soonest first."""
@@ -77,9 +77,9 @@ class Platform(Generic[P]):
         on_map = self.mode.routes.map[self.station][leg_end]
         if len(on_map) == 1 and not self._speed_ms:
             return on_map[0], now_s
-        if self.lots is None or not on_map:
+        if self._lots is None or not on_map:
             return self._first_due(leg_end, None, now_s)
-        sub_platform = draw(self.lots, on_map)
+        sub_platform = draw(self._lots, on_map)
         return sub_platform, now_s + self._walk_s(None, sub_platform)
 
     def see_off(self, trip: Trip, call: int, leaves_s: float, full: bool, now_s: float) -> None:
@@ -118,7 +118,7 @@ class Platform(Generic[P]):
             person.miss(now_s)
             leg_ends.add(person.leg_end)
             if person.decides_alone:
-                person.move_along(sub_platform, now_s)
+                person.move_along(self, sub_platform, now_s)
                 continue
             if person.leg_end not in groups:
                 groups[person.leg_end] = LeftBehind(sub_platform)

@@ -119,19 +119,14 @@ class Queues(Generic[W]):
             if group.sub_platform == sub_platform and leg_end in serves and group.ready_s <= now_s
         ]
 
-    def sub_platform_of(self, person: W) -> str | None:
-        """None for somebody who is not here."""
+    def drop(self, person: W) -> None:
+        """Somebody who is choosing where to go is in no queue."""
         group = self.groups.get(person.leg_end)
         if group is not None and person in group.people:
-            return group.sub_platform
-        return next((name for name, queue in self.at.items() if person in queue), None)
-
-    def drop(self, person: W) -> None:
+            self._ungroup(person)
         for queue in self.at.values():
             if person in queue:
                 queue.remove(person)
-                return
-        self._ungroup(person)
 
     def empty(self) -> list[W]:
         """Take everybody away."""

@@ -104,7 +104,7 @@ class Railway:
         for passenger in chain(*waiting, *riding):
             self.logbook.left_behind[passenger.number] = passenger.left_behind
             if passenger.number < self.logbook.uncounted:
-                passenger.leave()
+                mesa.Agent.remove(passenger)
 
     def _equipment(self) -> dict[str, Any]:
         service, settings = self.service, self.service.scenario.settings

@@ -19,10 +19,13 @@ class LazyModel(mesa.Model):  # type: ignore[misc]
         super().__init__(rng=seed)
 
     def register_agent(self, agent: mesa.Agent) -> None:
-        agent.unique_id = self._agents_made = self._agents_made + 1
-        self._unfiled[agent] = None
+        self.register_late(agent)
         if not getattr(agent, "filed_late", False):
             self._file_agents()
+
+    def register_late(self, agent: mesa.Agent) -> None:
+        agent.unique_id = self._agents_made = self._agents_made + 1
+        self._unfiled[agent] = None
 
     def deregister_agent(self, agent: mesa.Agent) -> None:
         try:

@@ -128,10 +128,12 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
 
     def drop(self, passenger: Passenger) -> None:
         """A rider has been removed from the model."""
-        self.riders[passenger.leg_end].remove(passenger)
-        self.load -= 1
-        if not self.riders[passenger.leg_end]:
-            del self.riders[passenger.leg_end]
+        riders = self.riders.get(passenger.leg_end, [])
+        if passenger in riders:  # and not just stepping off
+            riders.remove(passenger)
+            self.load -= 1
+            if not riders:
+                del self.riders[passenger.leg_end]
 
     def immobilise(self, seconds: float | None = None) -> None:
         """Break down: brake to a stand, and stay for so long, or else until released."""

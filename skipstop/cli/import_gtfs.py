@@ -24,6 +24,7 @@ def import_gtfs(
     from skipstop.readers.files import Files
     from skipstop.readers.gtfs.feed import Feed
     from skipstop.readers.gtfs.routes import list_routes
+    from skipstop.results.metrics import percent_change
     from skipstop.results.output import create, to_json
     from skipstop.scenario.scenario import from_bytes
 

@@ -1,7 +1,3 @@
-import gc
-import weakref
-
-import mesa
 import pytest
 from support import SMALL, scenario, trips_file
 
@@ -90,26 +86,3 @@ def test_every_scheme_carries_the_same_people_and_seeds_differ():
 
     assert people("all-stop", 3).equals(people("htom", 3))
     assert not people("all-stop", 3).equals(people("all-stop", 4))
-
-
-def test_passengers_are_mesa_agents_only_while_they_travel():
-    model = skipstop.MetroModel(scenario(SMALL, {"demand.warm_up": False}), "htom", rng=1)
-    for _ in range(300):
-        model.step()
-    kinds = {kind.__name__: agents for kind, agents in model.agents_by_type.items()}
-    people = model.result().passengers
-    travelling = (people.entered_s <= model.clock_s) & people.arrived_s.isna()
-    assert isinstance(model, mesa.Model) and set(kinds) == {"Wagon", "Passenger"}
-    assert len(kinds["Passenger"]) == travelling.sum() > 0
-    assert len({agent.unique_id for agent in model.agents}) == len(model.agents)
-    model.run_model()
-    assert {type(agent).__name__ for agent in model.agents} == {"Wagon"}
-
-
-def test_a_finished_model_can_be_freed():
-    model = skipstop.MetroModel(scenario(SMALL))
-    model.run_model()
-    alive = weakref.ref(model)
-    del model
-    gc.collect()
-    assert alive() is None

@@ -1,5 +1,8 @@
 """The user's dwell rule and agents, and how they reach a worker."""
 
+import io
+import linecache
+import marshal
 import pickle
 import sys
 import sysconfig
@@ -7,7 +10,8 @@ from collections.abc import Iterator
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
+from typing import Any
 
 import cloudpickle
 
@@ -42,9 +46,9 @@ class OwnCode:
             for module in self._modules():
                 cloudpickle.register_pickle_by_value(module)
                 registered.callback(cloudpickle.unregister_pickle_by_value, module)
-            return bytes(cloudpickle.dumps(self))
+            return _Packer.pack(self)
         try:
-            return bytes(cloudpickle.dumps(self))
+            return _Packer.pack(self)
         except (pickle.PicklingError, TypeError) as error:
             raise InputError(
                 f"{' and '.join(self.parts)} cannot be sent to a worker ({error})"
@@ -56,6 +60,27 @@ class OwnCode:
         for name in names - cloudpickle.list_registry_pickle_by_value():
             if name in sys.modules and is_users(name):
                 yield sys.modules[name]
+
+
+class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
+    """Code travels with its file's name and text, so that a worker's traceback can quote it."""
+
+    @classmethod
+    def pack(cls, own: OwnCode) -> bytes:
+        with io.BytesIO() as file:
+            cls(file).dump(own)
+            return file.getvalue()
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            return _unpack_code, (marshal.dumps(value), linecache.getlines(value.co_filename))
+        return super().reducer_override(value)
+
+
+def _unpack_code(data: bytes, lines: list[str]) -> Any:
+    code = marshal.loads(data)
+    linecache.cache[code.co_filename] = (sum(map(len, lines)), None, lines, code.co_filename)
+    return code
 
 
 def is_users(module: str | None) -> bool:
