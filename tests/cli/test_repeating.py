@@ -88,7 +88,7 @@ def test_an_example_needs_no_copy_of_its_tables(cli, tmp_path, example):
     toml = write(tmp_path / "line.toml", tomli_w.dumps(stored["scenario"]))
     for source in (tmp_path / "summary.json", toml):
         line = skipstop.load(source)
-        assert line.to_dict() == stored["scenario"] and line.stations == original.stations
+        assert line.with_defaults() == stored["scenario"] and line.stations == original.stations
         assert list(line.line.profile.limit_kmh) == list(original.line.profile.limit_kmh)
 
 

@@ -9,6 +9,7 @@ import skipstop
 from skipstop import Pattern
 from skipstop.experiments.compare.comparison import run_comparison
 from skipstop.experiments.runner import runner
+from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.sweep.sweep import Sweep, run_sweep
 
 TINY = SMALL | {"line.stations": 4, "end": "07:05", "running.step_s": 1}
@@ -162,7 +163,7 @@ def test_capacity_is_not_remembered_from_another_dwell_rule():
 
     line = scenario(TINY, {"dwell.random": False})
     quick, slow = (
-        run_comparison(line, ["all-stop"], 1, jobs=1, capacity=True, dwell=Stand(time_s))
+        run_comparison(line, ["all-stop"], 1, jobs=1, capacity=True, own=OwnCode(Stand(time_s)))
         .outcomes["all-stop"][0]
         .figures["capacity_wagons_per_hour"]
         for time_s in (10, 60)
