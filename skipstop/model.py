@@ -16,10 +16,9 @@ from skipstop.results.result import Result
 from skipstop.results.trajectories import Recorder
 from skipstop.scenario.scenario import Source, load
 from skipstop.schedules.dwell import Dwell
-from skipstop.schedules.equal_fleet import Rehearsal, best_timetable
+from skipstop.schedules.equal_fleet import Rehearsal, settle
 from skipstop.schedules.pattern import Scheme
-from skipstop.schedules.service import Service
-from skipstop.schedules.timetable import Timetable
+from skipstop.schedules.plan import Plan
 
 _Generators = np.random.Generator | np.random.BitGenerator | np.random.SeedSequence
 Rng = int | Sequence[int] | _Generators | None
@@ -50,9 +49,10 @@ class MetroModel(Stage):
         mesa_versions.leave_for_reset(self, scenario)
         self._recorder = Recorder() if trajectories else None
         self._in_step, self._no_later_s = False, math.inf
-        service = Service(scenario, scheme or scenario.settings.service.schemes[0], dwell)
-        limited = scenario.settings.service.fleet is not None
-        self.open(service, best_timetable(service, self._try) if limited else service.timetable)
+        plan = settle(
+            Plan(scenario, scheme or scenario.settings.service.schemes[0], dwell), self._try
+        )
+        self.open(plan, self.foresee(plan))
         self._move_to(scenario.settings.start)
         self.datacollector = self._readings = Readings()
         self._readings.collect(self)
@@ -90,7 +90,7 @@ class MetroModel(Stage):
 
     def add_passenger(self, origin: str, destination: str) -> Passenger:
         """Somebody more enters now, and counts like the others."""
-        line = self.railway.service.scenario.line
+        line = self.railway.plan.scenario.network
         first, last = line.find(origin, "origin"), line.find(destination, "destination")
         if first == last:
             raise InputError(f"destination: '{destination}' is the origin. Name another station.")
@@ -105,8 +105,8 @@ class MetroModel(Stage):
         """The tables and the summary of the run so far."""
         return Result(self.railway, self._run_seed, self._recorder)
 
-    def _try(self, service: Service, timetable: Timetable) -> Rehearsal:
-        return judge(service, timetable, self.rehearse(service, timetable))
+    def _try(self, plan: Plan, line: int) -> Rehearsal:
+        return judge(plan.services[line], self.rehearse(plan))
 
     def _is_watched(self) -> bool:
         return type(self).step is not MetroModel.step or mesa_versions.has_listeners(self)
@@ -171,5 +171,5 @@ def run(
     model = MetroModel(scenario, scheme, seed, dwell, trajectories, cast.own)
     model.advance_to(math.inf)
     result = model.result()
-    warn([*cast.unused(model.railway.service.courses), *result.warnings])
+    warn([*cast.unused(model.railway.plan.courses), *result.warnings])
     return result

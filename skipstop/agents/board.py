@@ -1,45 +1,61 @@
 """The departure board of one platform."""
 
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Container, Hashable
 from itertools import islice
 
-from skipstop.schedules.timetable import Mode, Trip
+from skipstop.schedules.timetable import Trip
 
 _SOON = 3  # trains
 
+Entry = tuple[Trip, int]  # a trip, and which of its calls is here
+
 
 class Board:
-    """`due` has the trips to call here, with their sub-platform, in order of coming.
+    """`due` has the trips to call here, in order of coming.
 
     `latest` has the last few departures, as they were and as they were planned.
     """
 
-    def __init__(self, station: int, mode: Mode) -> None:
-        self._station = station
-        self.due: deque[tuple[Trip, str]] = deque()
+    def __init__(self) -> None:
+        self.due: deque[Entry] = deque()
         self.latest: deque[tuple[float, float]] = deque(maxlen=7)
-        self.last_announced = mode
 
-    @property
-    def next_mode(self) -> Mode:
-        """That of the next vehicle."""
-        return self.due[0][0].mode if self.due else self.last_announced
+    def show(self, trip: Trip, call: int) -> None:
+        """After those of its own line, which left before it; among other lines', by the plan."""
+        place = len(self.due)
+        while place:
+            other, other_call = self.due[place - 1]
+            own_line = other.course.route == trip.course.route
+            if own_line or other.departures_s[other_call] <= trip.departures_s[call]:
+                break
+            place -= 1
+        self.due.insert(place, (trip, call))
 
-    def strike(self, trip: Trip, sub_platform: str) -> None:
-        self.due.remove((trip, sub_platform))
+    def strike(self, trip: Trip, call: int) -> None:
+        self.due.remove((trip, call))
 
-    def line_up(self, trip: Trip, sub_platform: str, ahead: Callable[[Trip], bool]) -> None:
+    def line_up(self, trip: Trip, call: int, ahead: Callable[[Entry], bool]) -> None:
         """Show a trip that has joined the line behind the last of those that are `ahead` of it."""
-        places = [place for place, (other, _) in enumerate(self.due, 1) if ahead(other)]
-        self.due.insert(max(places, default=0), (trip, sub_platform))
+        places = [place for place, entry in enumerate(self.due, 1) if ahead(entry)]
+        self.due.insert(max(places, default=0), (trip, call))
+
+    def promote(self, trip: Trip, call: int, passed: Container[Trip]) -> None:
+        """Show the trip before all of these."""
+        for place, (other, _) in enumerate(self.due):
+            if other is trip:
+                return
+            if other in passed:
+                self.strike(trip, call)
+                self.due.insert(place, (trip, call))
+                return
 
     def earliest_planned_s(self, now_s: float) -> float:
         """The time from which the timetable's trips are still to come."""
         if not self.due:
             return now_s
-        trip = self.due[0][0]
-        return min(trip.departures_s[trip.course.call_at[self._station]], now_s)
+        trip, call = self.due[0]
+        return min(trip.departures_s[call], now_s)
 
-    def serves_soon(self, station: int) -> bool:
-        return any(station in trip.course.call_at for trip, _ in islice(self.due, _SOON))
+    def serves_soon(self, wants: Hashable) -> bool:
+        return any(wants in trip.course.serves[call] for trip, call in islice(self.due, _SOON))

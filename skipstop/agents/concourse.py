@@ -1,56 +1,181 @@
-"""All the platforms, and the way through them."""
+"""All the platforms, the usual way through them, and the people who are walking between them."""
 
-from collections.abc import Iterator, Sequence
-from itertools import chain
-from typing import Generic
+import heapq
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, Generic, NamedTuple
 
-from skipstop.agents.platform import Habits, P, Platform
+import numpy as np
+
+from skipstop.agents.platform import Habits, LineMap, P, Platform
+from skipstop.scenario.journeys import VEHICLE, Journeys, Passage, Ride
 from skipstop.scenario.line import DOWN, UP
+from skipstop.scenario.network import Network
 from skipstop.schedules.connections import Connections
+from skipstop.schedules.routes import Onward, Routes
 from skipstop.schedules.timetable import Mode
+from skipstop.track.links import route_of
+
+
+class Step(NamedTuple):
+    """What to do next: walk any `passage`, and then ride from `platform` to `leg_end`.
+
+    There is no platform if the passage ends the journey.
+    """
+
+    platform: "Platform[Any] | None"
+    leg_end: int
+    wants: Hashable
+    passage: Passage | None = None
 
 
 class Concourse(Generic[P]):
-    """`platforms` are by direction and station."""
+    """`modes` are each line's, in order. Somebody is at a *node*: a hall, or a station's gates."""
 
-    def __init__(self, names: Sequence[str], mode: Mode, habits: Habits) -> None:
-        self.lots = habits.lots
-        self.platforms: list[list[Platform[P]]] = [
-            [Platform(station, name, direction, mode, habits) for station, name in enumerate(names)]
-            for direction in (UP, DOWN)
+    def __init__(self, network: Network, modes: Sequence[Sequence[Mode]], habits: Habits) -> None:
+        self.network, self._modes, self.lots = network, modes, habits.lots
+        self._known: dict[int, Step] = {}
+        self._journeys: dict[tuple[Routes, ...], Journeys] = {}
+        self._places = len(network)
+        stations = [
+            {place: at for at, place in reversed([*enumerate(own)])} for own in network.places
         ]
+        self.platforms: list[Platform[P]] = []
+        for number, sides in network.sides.items():
+            maps = [
+                LineMap(
+                    route_of(line, direction),
+                    stations[line][network.places[line][station]],
+                    stations[line],
+                    *[modes[line][0]] * 2,
+                )
+                for line, direction, station in sides
+            ]
+            hall = network.halls[sides[0].line][sides[0].station]
+            name = network.names[network.place_of_hall[hall]]
+            self.platforms.append(Platform(number, name, hall, maps, habits, self._forget))
+        self.walkers: list[tuple[float, int, int, P]] = []
+        self.next_walker_s, self._walks = math.inf, 0
 
     def __iter__(self) -> Iterator[Platform[P]]:
-        return chain.from_iterable(self.platforms)
+        return iter(self.platforms)
 
-    def route(self, station: int, destination: int, now_s: float) -> tuple[Platform[P], int]:
-        """The platform to go to, and the station to ride to from there."""
-        platform = self.platforms[destination < station][station]
-        routes = platform.mode.routes
+    def platform(self, line: int, direction: int, station: int) -> Platform[P]:
+        return self.platforms[self.network.platforms[line][direction][station]]
+
+    def route(self, node: int, destination: int, now_s: float) -> Step:
+        """The next step of the way with the fewest changes."""
+        return self._known.get(node * self._places + destination) or self._find(
+            node, destination, now_s
+        )
+
+    def onward(self, platform: Platform[P], leg_end: int, destination: int, now_s: float) -> Onward:
+        """What is expected after the ride from this platform."""
+        if leg_end == destination:
+            return Onward(0.0, 0)
+        own = next((each for each in platform.maps if leg_end in each.stations), platform.maps[0])
+        if self._is_one_line:
+            return own.mode.routes.onward(leg_end, destination)
+        hall = self.network.halls[own.route // 2][own.stations[leg_end]]
+        cost = self._journeys_at(now_s).cost(hall, destination)
+        if cost == math.inf:
+            return Onward(math.inf, 1)
+        return Onward(cost % (VEHICLE / 2), int(cost // VEHICLE))
+
+    def walk(self, person: P, passage: Passage, now_s: float) -> None:
+        self._walks += 1
+        heapq.heappush(self.walkers, (now_s + passage.seconds, self._walks, passage.hall, person))
+        self.next_walker_s = self.walkers[0][0]
+
+    def next_walker(self) -> tuple[P, int, float]:
+        """Who is next to get there, the hall, and when."""
+        time_s, _, hall, person = heapq.heappop(self.walkers)
+        self.next_walker_s = self.walkers[0][0] if self.walkers else math.inf
+        return person, hall, time_s
+
+    def drop(self, person: P) -> None:
+        """A walker who has been removed is passed over when their walk ends."""
+
+    @property
+    def _is_one_line(self) -> bool:
+        """Then every hall is a station, and no network of journeys needs to be searched."""
+        return len(self._modes) == 1 and not self.network.passages
+
+    def _forget(self) -> None:
+        self._known.clear()
+
+    def _find(self, node: int, destination: int, now_s: float) -> Step:
+        ride, passage = self._next_ride(node, destination, now_s)
+        if ride is None:
+            return Step(None, destination, destination, passage or Passage(node, 0.0))
+        line, origin, target = ride
+        first = self._map(
+            line, self._map(line, UP, origin).mode.routes.direction(origin, target), origin
+        )
+        routes = first.mode.routes
         if routes.connections is not None:
-            leg_end = self._by_timetable(routes.connections, station, destination, now_s)
-        elif routes.changes:
-            leg_end = self._by_map(platform, destination)
+            leg_end = self._by_timetable(routes.connections, ride, now_s)
         else:
-            return platform, destination
-        return self.platforms[leg_end < station][station], leg_end
+            leg_end = self._by_map(first, ride)
+        platform = self.platform(line, routes.direction(origin, leg_end), origin)
+        place = self.network.places[line][leg_end]
+        step = Step(
+            platform,
+            place,
+            (place, line) if routes.is_long_way(origin, leg_end) else place,
+            passage,
+        )
+        if routes.connections is None:
+            self._known[node * self._places + destination] = step
+        return step
 
-    def _by_map(self, onward: Platform[P], destination: int) -> int:
+    def _next_ride(
+        self, node: int, destination: int, now_s: float
+    ) -> tuple[Ride | None, Passage | None]:
+        if self._is_one_line:
+            return Ride(0, node, destination), None
+        journeys, walk_s = self._journeys_at(now_s), 0.0
+        if journeys.cost(node, destination) == math.inf:  # until a later period serves it
+            journeys = self._journeys.get(()) or Journeys.by_distance(self.network)
+            self._journeys[()] = journeys
+        while isinstance(step := journeys.next_step(node, destination), Passage):
+            node, walk_s = step.hall, walk_s + step.seconds
+        return step, Passage(node, walk_s) if walk_s or step is None else None
+
+    def _journeys_at(self, now_s: float) -> Journeys:
+        key = tuple(
+            next((mode for mode in reversed(modes) if mode.from_s <= now_s), modes[0]).routes
+            for modes in self._modes
+        )
+        if key not in self._journeys:
+            self._journeys[key] = Journeys(self.network, [_costs(routes) for routes in key])
+        return self._journeys[key]
+
+    def _map(self, line: int, direction: int, station: int) -> LineMap:
+        maps = self.platform(line, direction, station).maps
+        return next(each for each in maps if each.route == route_of(line, direction))
+
+    def _by_map(self, first: LineMap, ride: Ride) -> int:
         """Take the quickest route. While a switch is under way, trust the later of two modes."""
-        station = onward.station
-        leg_end = onward.mode.routes.first_leg(station, destination)
-        mode = self.platforms[leg_end < station][station].mode
-        if mode.from_s > onward.mode.from_s:
-            return mode.routes.first_leg(station, destination)
-        return leg_end
+        line, origin, target = ride
+        leg_end = first.mode.routes.first_leg(origin, target)
+        mode = self._map(line, first.mode.routes.direction(origin, leg_end), origin).mode
+        return mode.routes.first_leg(origin, target) if mode.from_s > first.mode.from_s else leg_end
 
-    def _by_timetable(
-        self, connections: Connections, station: int, destination: int, now_s: float
-    ) -> int:
+    def _by_timetable(self, connections: Connections, ride: Ride, now_s: float) -> int:
         """Take the timetable's best route, counting on the trains that are late but yet to come."""
-        routes = []
+        (line, origin, target), found = ride, []
         for direction in (UP, DOWN):
-            from_s = self.platforms[direction][station].board.earliest_planned_s(now_s)
-            cost_s, leg_end = connections.best(station, direction, from_s, destination)
-            routes.append((cost_s + now_s - from_s, leg_end))
-        return min(routes)[1]
+            platform = self.platform(line, direction, origin)
+            from_s = platform.board.earliest_planned_s(now_s)
+            cost_s, leg_end = connections.best(
+                platform.number, from_s, self.network.places[line][target]
+            )
+            found.append((cost_s + now_s - from_s, leg_end))
+        return self.network.places[line].index(min(found)[1])
+
+
+def _costs(routes: Routes) -> np.ndarray:
+    stations = range(len(routes.map))
+    onward = [[routes.onward(origin, target) for target in stations] for origin in stations]
+    return np.asarray(np.array(onward) @ (1, VEHICLE))

@@ -8,7 +8,9 @@ class Option(NamedTuple):
 
     `wait_s` lasts until the first vehicle that can be caught there leaves, and includes `walk_s`.
     `ride_s` is from then until the destination, through any `changes`. `queue` is how many people
-    are there already. `on_map` is false where only a vehicle of an earlier service still calls.
+    are there already. `is_usual` marks the route with the fewest changes, on which one boards the
+    first vehicle that will do; any other is by one kind of vehicle. `on_map` is false where only
+    the board shows the place, and `is_timed` true where the times allow for overtaking.
     """
 
     sub_platform: str
@@ -18,7 +20,9 @@ class Option(NamedTuple):
     queue: int
     walk_s: float
     station: str
+    is_usual: bool
     on_map: bool
+    is_timed: bool
 
 
 class Request(NamedTuple):

@@ -5,6 +5,7 @@ from functools import partial
 
 from skipstop.agents.announcer import Announcer
 from skipstop.agents.calendar import Calendar
+from skipstop.agents.laps import Laps
 from skipstop.agents.logbook import Call
 from skipstop.agents.running_line import RunningLine
 from skipstop.agents.sidings import Sidings
@@ -15,7 +16,7 @@ from skipstop.schedules.timetable import Trip
 
 
 class Dispatcher:
-    """The vehicles' `Control`. `open_turnback` makes one at a station."""
+    """The vehicles' `Control`. `open_turnback` makes one for a line, at one of its stations."""
 
     def __init__(
         self,
@@ -24,11 +25,12 @@ class Dispatcher:
         announcer: Announcer,
         line: RunningLine,
         sidings: Sidings,
-        open_turnback: Callable[[int], Turnback],
+        open_turnback: Callable[[int, int], Turnback],
     ) -> None:
         self._calendar, self._duty, self._announcer = calendar, duty, announcer
         self._line, self._sidings, self._open_turnback = line, sidings, open_turnback
-        self._turnbacks: dict[tuple[int, int], Turnback] = {}
+        self._turnbacks: dict[tuple[int, int, int], Turnback] = {}
+        self._laps = Laps()
 
     def hand_out(self, supplies: Sequence[Supply]) -> None:
         """Announce each trip in its time, until the run needs no more."""
@@ -39,12 +41,26 @@ class Dispatcher:
     def let_in(self, vehicle: Vehicle, now_s: float) -> None:
         """The running line has taken the vehicle, at its berth."""
         trip, returning = vehicle.trip, self._sidings.give_up(vehicle)
-        if returning or not vehicle.stop.is_terminal:
-            in_front = {other.trip for other in self._line.ahead_of(vehicle)}
-            self._announcer.reorder(trip, vehicle.index, in_front, now_s)
+        if returning or not vehicle.stop.keeps_order:
+            self._announcer.reorder(trip, vehicle.index, self._line.positions_m(), now_s)
         vehicle.dock(now_s)
         if not returning:
             self._start_of(trip).sent(now_s)
+
+    def note_merge(self, vehicle: Vehicle, leg: int, now_s: float) -> None:
+        self._announcer.merge(vehicle.trip, leg, vehicle.index, now_s)
+
+    def next_lap(self, vehicle: Vehicle, now_s: float) -> Trip | None:
+        """For a vehicle that has come round a ring."""
+        trip = vehicle.trip
+        if trip.next_lap is None or vehicle.siding_s is not None or self._duty.is_done:
+            self._leave_ring(trip, now_s)
+            return None
+        self._duty.begin(trip.next_lap)
+        return trip.next_lap
+
+    def begin_lap(self, vehicle: Vehicle, now_s: float) -> None:
+        self._announcer.reorder(vehicle.trip, 0, self._line.positions_m(), now_s)
 
     def end_trip(self, vehicle: Vehicle, call: Call, now_s: float) -> None:
         self._end_of(vehicle.trip).receive(vehicle, call, now_s)
@@ -53,6 +69,7 @@ class Dispatcher:
         self._sidings.take(vehicle)
         self._announcer.cancel(vehicle.trip, vehicle.index + 1, now_s)
         self._end_of(vehicle.trip).forget(vehicle.trip, now_s)
+        self._leave_ring(vehicle.trip, now_s)
         self._sidings.keep(vehicle, now_s)
 
     def bring_back(self, vehicle: Vehicle) -> None:
@@ -63,17 +80,27 @@ class Dispatcher:
             return
         trip = supply.take()
         self._announcer.announce(trip, now_s)
-        self._start_of(trip).plan_departure(trip)
-        self._end_of(trip).plan_arrival(trip)
+        self._duty.owe(trip)
+        if not self._laps.follow_on(trip):
+            self._start_of(trip).plan_departure(trip)
+        if not trip.course.is_lap:
+            self._end_of(trip).plan_arrival(trip)
         self.hand_out([supply])
 
+    def _leave_ring(self, trip: Trip, now_s: float) -> None:
+        if trip.course.is_lap and (orphan := self._laps.end(trip)):
+            self._start_of(orphan).plan_departure(orphan, not_before_s=now_s)
+
     def _start_of(self, trip: Trip) -> Turnback:
-        return self._turnback(trip.course.stations[0], trip.course.direction)
+        return self._turnback(trip.course.line, trip.course.stations[0], trip.course.direction)
 
     def _end_of(self, trip: Trip) -> Turnback:
-        return self._turnback(trip.course.stations[-1], 1 - trip.course.direction)
+        course = trip.course
+        if course.is_lap:
+            return self._start_of(trip)
+        return self._turnback(course.line, course.stations[-1], 1 - course.direction)
 
-    def _turnback(self, station: int, leaving: int) -> Turnback:
-        if (station, leaving) not in self._turnbacks:
-            self._turnbacks[station, leaving] = self._open_turnback(station)
-        return self._turnbacks[station, leaving]
+    def _turnback(self, line: int, station: int, leaving: int) -> Turnback:
+        if (line, station, leaving) not in self._turnbacks:
+            self._turnbacks[line, station, leaving] = self._open_turnback(line, station)
+        return self._turnbacks[line, station, leaving]

@@ -1,4 +1,4 @@
-"""The wagons that a run has brought out, and the vehicles made up of them."""
+"""The wagons that a line has brought out, and the vehicles made up of them."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -18,13 +18,13 @@ class Fleet:
         self,
         model: mesa.Model,
         cast: Cast,
+        line: int,
         limit: int | None,
         logbook: Logbook,
         equipment: Mapping[str, Any],
     ) -> None:
         self._model, self._cast, self._limit, self._logbook = model, cast, limit, logbook
-        self._equipment = equipment
-        self._wagons = self._vehicles = 0
+        self._line, self._equipment, self._wagons = line, equipment, 0
 
     def fits(self, vehicle: Vehicle, course: Course) -> bool:
         return vehicle.wagons == course.wagons and type(vehicle) is self._cast.vehicle(course)
@@ -34,13 +34,12 @@ class Fleet:
         if self._limit is not None and self._wagons + wagons > self._limit:
             return False
         self._wagons += wagons
-        self._logbook.note_fleet(self._wagons, now_s)
+        self._logbook.note_fleet(self._line, self._wagons, now_s)
         return True
 
     def couple(self, course: Course) -> Vehicle:
-        self._vehicles += 1
         kind = self._cast.vehicle(course)
-        return kind(self._model, self._vehicles, course.wagons, **self._equipment)
+        return kind(self._model, self._logbook.number_vehicle(), course.wagons, **self._equipment)
 
     def uncouple(self, vehicle: Vehicle) -> int:
         """The vehicle ceases to be. Returns its wagons."""

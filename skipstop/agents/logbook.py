@@ -19,6 +19,8 @@ class Call:
 
     `lost_s` is the time spent waiting for other vehicles or an incident, on the way here and here.
     `needed_s` is the dwell for `timed_for` boarders, and `own_hold_s` the vehicle's own decision.
+    In a loop it stands `gave_way_s` for the `awaited` trips, each until a time at the latest. On a
+    ring, `alighted_before` got off at this same stop, as the lap before ended.
     """
 
     number: int
@@ -31,6 +33,10 @@ class Call:
     timed_for: int = -1
     incident_s: float = 0.0
     own_hold_s: float | None = None
+    awaited: dict[Trip, float] | None = None
+    gave_way_s: float = 0.0
+    alighted_before: int = 0
+    in_loop: bool = False
     lost_s: float = 0.0
     boarded: int = 0
     boarded_uncounted: int = 0
@@ -75,6 +81,8 @@ _BLANK = {
     "left_behind": 0,
     "extra_wait_s": 0.0,
     "transfers": 0,
+    "last_call": -1,
+    "stuck_at": -1,
 }
 
 
@@ -83,22 +91,27 @@ class Logbook:
 
     The first `uncounted` rows only keep the line busy. Then come those who enter in the run, and
     last any whom the user adds. `arrivals` and `removed` have the numbers of counted people.
+    `stuck_at` is the platform at which somebody was last left behind, or stranded.
     """
 
-    def __init__(self, people: People, uncounted: int, start_s: float, end_s: float) -> None:
+    def __init__(
+        self, people: People, uncounted: int, start_s: float, end_s: float, lines: int
+    ) -> None:
         self._drawn, self.uncounted, self._start_s, self._end_s = people, uncounted, start_s, end_s
         self._added: list[tuple[int, int, float]] = []
         rows = uncounted + len(people)
         self.arrived_s = array("d", [math.nan]) * rows
         self.ride_s, self.extra_wait_s = array("d", [0]) * rows, array("d", [0]) * rows
         self.first_call, self.left_behind = array("i", [-1]) * rows, array("i", [0]) * rows
-        self.transfers = array("h", [0]) * rows
+        self.transfers, self.stuck_at = array("h", [0]) * rows, array("i", [-1]) * rows
+        self.last_call = array("i", [-1]) * rows  # of those who have changed
+        self.legs = array("d")  # of all but the last: passenger, boarding call, place and time
         self.gates_s = np.zeros(len(people))  # held outside by an entry limit that never lifts
         self.arrivals, self.removed = array("i"), array("i")
         self.calls: list[Call] = []
-        self.mid_line: list[list[tuple[float, Trip]]] = [[], []]  # passings, by direction
-        self.standby_wagon_s = 0.0
-        self.fleet = self._trips = 0
+        self.mid_line: list[list[tuple[float, Trip]]] = [[] for _ in range(2 * lines)]  # by route
+        self.standby_wagon_s, self.fleet = [0.0] * lines, [0] * lines
+        self._trips = self._vehicles = 0
 
     @property
     def people(self) -> People:
@@ -130,6 +143,14 @@ class Logbook:
             getattr(self, name).append(blank)
         return len(self.arrived_s) - 1
 
+    def note_leg(self, number: int, boarded: Call, place: int, now_s: float) -> None:
+        if number >= self.uncounted:
+            self.legs.extend((number - self.uncounted, boarded.number, place, now_s))
+
+    def number_vehicle(self) -> int:
+        self._vehicles += 1
+        return self._vehicles
+
     def open_trip(self, trip: Trip) -> None:
         trip.number = self._trips = self._trips + 1
 
@@ -139,13 +160,13 @@ class Logbook:
         return call
 
     def note_mid_line(self, trip: Trip, now_s: float) -> None:
-        self.mid_line[trip.course.direction].append((now_s, trip))
+        self.mid_line[trip.course.route].append((now_s, trip))
 
-    def note_fleet(self, wagons: int, now_s: float) -> None:
+    def note_fleet(self, line: int, wagons: int, now_s: float) -> None:
         if now_s < self._end_s:
-            self.fleet = wagons
+            self.fleet[line] = wagons
 
-    def note_standby(self, wagons: int, from_s: float, to_s: float) -> None:
+    def note_standby(self, line: int, wagons: int, from_s: float, to_s: float) -> None:
         """Only the time between the run's start and end counts."""
         counted_s = min(to_s, self._end_s) - max(from_s, self._start_s)
-        self.standby_wagon_s += wagons * max(counted_s, 0.0)
+        self.standby_wagon_s[line] += wagons * max(counted_s, 0.0)

@@ -1,20 +1,23 @@
 """A passenger, from entering a station until arriving."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from operator import attrgetter
 from typing import Any, Protocol
 
 import mesa
 
-from skipstop.agents.concourse import Concourse
+from skipstop.agents.adviser import Adviser
+from skipstop.agents.concourse import Concourse, Step
 from skipstop.agents.decisions import Option
 from skipstop.agents.logbook import Call, Logbook
 from skipstop.agents.platform import Platform, draw
+from skipstop.scenario.journeys import Passage
+from skipstop.schedules.course import Course
 
 
 class Place(Protocol):
-    """A platform or a vehicle."""
+    """A platform, a vehicle, or the concourse between platforms."""
 
     def drop(self, passenger: Any, /) -> None: ...
 
@@ -23,18 +26,19 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
     """Subclass it, and replace `choose`, to change where people wait.
 
     `number` is its row in the logbook. `leg_end` is where it gets off next: its destination, or a
-    station to change at.
+    station to change at. `wants` says which vehicles will do for that.
     """
 
     # Slots, Mesa's three included, spare each passenger a dict.
     __slots__ = (
         *("model", "unique_id", "pos", "number", "destination", "leg_end", "queued_s", "ready_s"),
         *("left_behind", "misses_before", "_concourse", "_logbook", "_place", "_call"),
-        *("_missed_s", "_stands_at"),
+        *("_missed_s", "_stands_at", "_adviser", "wants"),
     )
     filed_late = True
 
     leg_end: int
+    wants: Hashable
     queued_s: float
     ready_s: float
     misses_before: int
@@ -45,6 +49,7 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         self,
         model: mesa.Model,
         concourse: "Concourse[Passenger]",
+        adviser: Adviser,
         logbook: Logbook,
         number: int,
         destination: int,
@@ -55,6 +60,7 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         else:
             super().__init__(model)
         self._concourse = concourse
+        self._adviser = adviser
         self._logbook = logbook
         self.number = number
         self.destination = destination
@@ -65,62 +71,72 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
     def choose(self, options: Sequence[Option]) -> Option:
         """Where to wait. Asked on entering, on changing, and after being left behind.
 
-        People take the first vehicle that they can catch. Those who go by the map take any of its
-        sub-platforms, and look at the board only once they have been left behind.
+        With `route_choice = "quickest"`, people take whatever arrives first. Otherwise they keep to
+        the fewest changes, and take the first vehicle that they can catch. Those who go by the map
+        take any of its sub-platforms, and look at the board only once they have been left behind.
         """
+        if self._adviser.quickest and (timed := [option for option in options if option.is_timed]):
+            return min(timed, key=lambda option: (option.wait_s + option.ride_s, option.changes))
         lots, on_map = self._concourse.lots, [option for option in options if option.on_map]
         if lots is not None and on_map and self._stands_at is None:
             return draw(lots, sorted(on_map, key=attrgetter("sub_platform")))
-        return min(options, key=attrgetter("wait_s"))
+        return min(options, key=lambda option: (not option.is_usual, option.wait_s))
 
     @property
     def decides_alone(self) -> bool:
-        """Whether it has a `choose` of its own, so that the platform cannot answer for it."""
-        return type(self).choose is not _USUAL_CHOICE
+        """Whether it needs its options, so that the platform cannot answer for it."""
+        return self._adviser.quickest or type(self).choose is not _USUAL_CHOICE
 
-    def wait_at(self, station: int, now_s: float) -> None:
-        """Enter the station, or change at it: choose a sub-platform, walk there and queue."""
+    def wait_at(self, node: int, now_s: float, may_walk: bool = True) -> None:
+        """Enter a station, or change at it: find the platform, choose a place on it and queue."""
         self.queued_s = now_s
-        platform, self.leg_end = self._concourse.route(station, self.destination, now_s)
-        self._place = platform
-        if type(self).choose is _USUAL_CHOICE:
-            sub_platform, self.ready_s = platform.usual_choice(self.leg_end, now_s)
+        step = self._concourse.route(node, self.destination, now_s)
+        platform, self.leg_end, self.wants, passage = step
+        if self._adviser.quickest or type(self).choose is not _USUAL_CHOICE:
+            self._decide(node, step, None, may_walk, now_s)
+        elif passage is not None:
+            self._walk(passage, now_s)
+        elif platform is not None:
+            self._place = platform
+            sub_platform, self.ready_s = platform.usual_choice(self.leg_end, self.wants, now_s)
             platform.queues.at[sub_platform].append(self)
-        else:
-            self.move_along(platform, None, now_s)
 
-    def choose_again(self, station: int, now_s: float) -> None:
+    def end_walk(self, hall: int, place: int, now_s: float) -> None:
+        if self._place is None:
+            return
+        if place == self.destination:
+            self._arrive(now_s)
+        else:
+            self.wait_at(hall, now_s, may_walk=False)
+
+    def choose_again(self, hall: int, now_s: float) -> None:
         """The service has changed: choose anew, keeping the priority."""
         if self._place is None:
             return
-        platform, self.leg_end = self._concourse.route(station, self.destination, now_s)
-        self._place = platform
+        step = self._concourse.route(hall, self.destination, now_s)
         if self.decides_alone:
-            self.move_along(platform, None, now_s)
-        else:
-            sub_platform, self.ready_s = platform.usual_choice(self.leg_end, now_s)
-            platform.queues.rejoin(self, sub_platform)
+            self._decide(hall, step, None, True, now_s)
+        elif step.passage is not None:
+            self._walk(step.passage, now_s)
+        elif step.platform is not None:
+            sub_platform, ready_s = step.platform.usual_choice(step.leg_end, step.wants, now_s)
+            self._queue(step.platform, step, sub_platform, ready_s)
 
-    def move_along(self, platform: "Platform[Any]", at: str | None, now_s: float) -> None:
-        """Weigh the options from a sub-platform or from the entrance, and walk to the best."""
-        self._stands_at = at
-        options = platform.options(self.leg_end, self.destination, at, now_s)
-        chosen = None if self._place is None else self.choose(list(options))
+    def move_along(self, platform: "Platform[Any]", at: str, now_s: float) -> None:
+        """Left behind at this sub-platform, choose again from there."""
         if self._place is None:
             return
-        if chosen is None or chosen not in options:
-            raise ValueError(
-                f"{type(self).__name__}.choose gave {chosen!r:.200} at {platform.name}. "
-                "Return one of the options."
-            )
-        self.ready_s = now_s + chosen.walk_s
-        platform.queues.rejoin(self, chosen.sub_platform)
+        step = Step(platform, self.leg_end, self.wants)
+        if _only_course(self.wants):
+            step = self._concourse.route(platform.hall, self.destination, now_s)
+        self._decide(platform.hall, step, at if step.platform is platform else None, False, now_s)
 
-    def miss(self, now_s: float) -> None:
+    def miss(self, platform: int, now_s: float) -> None:
         """A vehicle that would have done has left full."""
         self.left_behind += 1
         self._missed_s = min(self._missed_s, now_s)
         self._logbook.left_behind[self.number] = self.left_behind
+        self._logbook.stuck_at[self.number] = platform
 
     def board(self, vehicle: Place, call: Call) -> None:
         logbook = self._logbook
@@ -128,12 +144,13 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
             logbook.first_call[self.number] = call.number
         else:
             logbook.transfers[self.number] += 1
+            logbook.last_call[self.number] = call.number
         if self.number < logbook.uncounted:
             call.boarded_uncounted += 1
         self._place = vehicle
         self._call = call
 
-    def alight(self, station: int, now_s: float) -> None:
+    def alight(self, place: int, hall: int, now_s: float) -> None:
         """Leave the vehicle: for good at the destination, and else to wait for the next."""
         logbook, call, number = self._logbook, self._call, self.number
         assert call is not None
@@ -144,13 +161,11 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
             logbook.left_behind[number] = self.left_behind
             logbook.extra_wait_s[number] += max(call.departed_s - self._missed_s, 0.0)
             self._missed_s = math.inf
-        if station != self.destination:
-            self.wait_at(station, now_s)
-            return
-        logbook.arrived_s[number] = now_s
-        if number >= logbook.uncounted:
-            logbook.arrivals.append(number)
-        self.model.deregister_agent(self)
+        if place == self.destination:
+            self._arrive(now_s)
+        else:
+            logbook.note_leg(number, call, place, now_s)
+            self.wait_at(hall, now_s)
 
     def remove(self) -> None:
         """Give up the journey, wherever it has got to. The result says how many did."""
@@ -163,6 +178,50 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         if self.number >= logbook.uncounted:
             logbook.removed.append(self.number)
         super().remove()
+
+    def _decide(self, node: int, usual: Step, at: str | None, may_walk: bool, now_s: float) -> None:
+        self._place, self._stands_at = self._concourse, at
+        offers = self._adviser.offers(node, usual, self.destination, at, may_walk, now_s)
+        options = [offer.option for offer in offers]
+        chosen = self.choose(list(options))
+        if self._place is None:  # it has given up
+            return
+        if chosen not in options:
+            raise ValueError(
+                f"{type(self).__name__}.choose gave {chosen!r:.200} at {options[0].station}. "
+                "Return one of the options."
+            )
+        step = offers[options.index(chosen)].step
+        if step.passage is not None:
+            self._walk(step.passage, now_s)
+        elif step.platform is not None:
+            self._queue(step.platform, step, chosen.sub_platform, now_s + chosen.walk_s)
+
+    def _queue(self, platform: "Platform[Any]", step: Step, at: str, ready_s: float) -> None:
+        self._place, self.leg_end, self.wants, self.ready_s = (
+            platform,
+            step.leg_end,
+            step.wants,
+            ready_s,
+        )
+        if course := _only_course(step.wants):
+            platform.awaited.add(course)
+        platform.queues.rejoin(self, at)
+
+    def _walk(self, passage: Passage, now_s: float) -> None:
+        self._place = self._concourse
+        self._concourse.walk(self, passage, now_s)
+
+    def _arrive(self, now_s: float) -> None:
+        logbook, number = self._logbook, self.number
+        logbook.arrived_s[number] = now_s
+        if number >= logbook.uncounted:
+            logbook.arrivals.append(number)
+        self.model.deregister_agent(self)
+
+
+def _only_course(wants: Hashable) -> Course | None:
+    return wants[1] if isinstance(wants, tuple) and isinstance(wants[1], Course) else None
 
 
 _USUAL_CHOICE = Passenger.choose

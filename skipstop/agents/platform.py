@@ -1,12 +1,13 @@
 """One direction's platform at a station: where people read the board, choose a place and wait."""
 
 import random
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
-from skipstop.agents.board import Board
-from skipstop.agents.decisions import Option
+from skipstop.agents.board import Board, Entry
 from skipstop.agents.queues import PRIORITY, LeftBehind, Queues, Waiting
+from skipstop.schedules.course import Course
 from skipstop.schedules.pattern import berth_of
 from skipstop.schedules.timetable import Mode, Trip
 
@@ -16,14 +17,16 @@ T = TypeVar("T")
 class Traveller(Waiting, Protocol):
     """What a platform asks of those who wait on it."""
 
+    leg_end: int
+
     @property
     def decides_alone(self) -> bool: ...
 
-    def miss(self, now_s: float) -> None: ...
+    def miss(self, platform: int, now_s: float) -> None: ...
 
     def move_along(self, platform: "Platform[Any]", at: str, now_s: float) -> None: ...
 
-    def choose_again(self, station: int, now_s: float) -> None: ...
+    def choose_again(self, hall: int, now_s: float) -> None: ...
 
 
 P = TypeVar("P", bound=Traveller)
@@ -41,136 +44,180 @@ def draw(lots: random.Random, among: Sequence[T]) -> T:
     return among[int(lots.random() * len(among))] if len(among) > 1 else among[0]
 
 
-class Platform(Generic[P]):
-    """It shows the map of `mode`, which is that of its next vehicle.
+@dataclass(eq=False)
+class LineMap:
+    """One line's map at a platform: that of `mode`, in which its next vehicle runs.
 
-    Where a method takes `at`, that is the sub-platform on which somebody stands, or None for the
-    entrance in the platform's middle.
+    `stations` has the line's own number for each of its places.
     """
 
-    def __init__(self, station: int, name: str, direction: int, mode: Mode, habits: Habits) -> None:
-        self.station, self.name, self.direction, self.mode = station, name, direction, mode
-        self.board = Board(station, mode)
+    route: int
+    station: int
+    stations: Mapping[int, int]
+    mode: Mode
+    last_announced: Mode
+
+    def sub_platforms(self, place: int) -> tuple[str, ...]:
+        routes, to = self.mode.routes, self.stations.get(place)
+        if to is None or routes.direction(self.station, to) != self.route % 2:
+            return ()
+        return routes.map[self.station][to]
+
+
+class Platform(Generic[P]):
+    """`maps` has one for each line that calls here. It calls `on_new_map` when one changes.
+
+    Where a method takes `at`, that is the sub-platform on which somebody stands, or None for the
+    entrance in the platform's middle. `wants` is as for `Course.serves`.
+    """
+
+    def __init__(
+        self,
+        number: int,
+        name: str,
+        hall: int,
+        maps: Sequence[LineMap],
+        habits: Habits,
+        on_new_map: Callable[[], None],
+    ) -> None:
+        self.number, self.name, self.hall, self.maps = number, name, hall, maps
+        self.board = Board()
         self.queues: Queues[P] = Queues()
+        self.awaited: set[Course] = set()  # by somebody who lets other vehicles go
         self._speed_ms, self._pitch_m, self._lots = habits
+        self._on_new_map = on_new_map
+        self._on_map: dict[int, tuple[str, ...]] = {}
 
-    def options(self, leg_end: int, destination: int, at: str | None, now_s: float) -> list[Option]:
-        """An option for each sub-platform from which to ride to `leg_end`, the soonest first."""
-        routes, lengths = self.mode.routes, self.queues.lengths()
-        on_map, onward = routes.map[self.station][leg_end], routes.onward(leg_end, destination)
-        only = on_map[0] if at is None and len(on_map) == 1 and not self._speed_ms else None
-        found: dict[str, Option] = {}
-        wait_s = 0.0
-        for name, leaves_s, ride_s in self._departures(leg_end, at, now_s):
-            if name not in found and only in (None, name):
-                walk_s = self._walk_s(at, name)
-                wait_s = max(wait_s, leaves_s - now_s, walk_s)  # nobody overtakes
-                expected = wait_s, ride_s + onward.seconds, onward.vehicles, lengths.get(name, 0)
-                found[name] = Option(name, *expected, walk_s, self.name, name in on_map)
-        return list(found.values())
+    def on_map(self, place: int) -> tuple[str, ...]:
+        """The sub-platforms from which vehicles go there."""
+        if place not in self._on_map:
+            names = {name for each in self.maps for name in each.sub_platforms(place)}
+            self._on_map[place] = tuple(sorted(names))
+        return self._on_map[place]
 
-    def usual_choice(self, leg_end: int, now_s: float) -> tuple[str, float]:
+    def usual_choice(self, leg_end: int, wants: Hashable, now_s: float) -> tuple[str, float]:
         """Where `Passenger.choose` goes from the entrance, and when it is there.
 
         This quick path spares most people the making of their options.
         """
-        on_map = self.mode.routes.map[self.station][leg_end]
+        on_map = self._on_map.get(leg_end) or self.on_map(leg_end)
         if len(on_map) == 1 and not self._speed_ms:
             return on_map[0], now_s
         if self._lots is None or not on_map:
-            return self._first_due(leg_end, None, now_s)
+            return self._first_due(leg_end, wants, None, now_s)
         sub_platform = draw(self._lots, on_map)
-        return sub_platform, now_s + self._walk_s(None, sub_platform)
+        return sub_platform, now_s + self.walk_s(None, sub_platform)
+
+    def places_for(
+        self, leg_end: int, wants: Hashable, at: str | None, now_s: float
+    ) -> dict[str, Entry | None]:
+        """The sub-platforms that will do, the soonest first, each with its first trip if known."""
+        on_map = self.on_map(leg_end)
+        found: dict[str, Entry | None] = {}
+        for trip, call in self.catchable(at, now_s):
+            if wants in trip.course.serves[call]:
+                found.setdefault(trip.course.sub_platforms[call], (trip, call))
+        for name in self._by_map(leg_end, at) if on_map or not found else ():
+            found.setdefault(name, None)
+        if at is None and len(on_map) == 1 and not self._speed_ms:
+            return {on_map[0]: found[on_map[0]]}
+        return found
+
+    def catchable(self, at: str | None, now_s: float) -> Iterator[Entry]:
+        """Nobody knows when a trip that is overdue to begin will come, so people try for it."""
+        for trip, call in self.board.due:
+            walk_s = self.walk_s(at, trip.course.sub_platforms[call])
+            if not walk_s or trip.is_overdue(now_s) or now_s + walk_s <= trip.leaves_s(call, now_s):
+                yield trip, call
+
+    def walk_s(self, at: str | None, to: str) -> float:
+        if self._speed_ms is None or not to:
+            return 0.0
+        start = berth_of(at) if at else (max(each.mode.berths for each in self.maps) - 1) / 2
+        return abs(berth_of(to) - start) * self._pitch_m / self._speed_ms
 
     def see_off(self, trip: Trip, call: int, leaves_s: float, full: bool, now_s: float) -> None:
         """A vehicle leaves or passes. If it is `full`, it leaves behind those who wanted it."""
-        sub_platform = trip.course.sub_platforms[call]
         self.board.latest.append((leaves_s, trip.departures_s[call]))
-        self.board.strike(trip, sub_platform)
+        self.board.strike(trip, call)
+        stood_up = self._take_those_awaiting(trip.course) if self.awaited and not full else ()
         if full:
-            self._leave_behind(sub_platform, trip.course.call_at, now_s)
+            self._leave_behind(trip.course.sub_platforms[call], trip.course.serves[call], now_s)
+        for person in stood_up:
+            person.choose_again(self.hall, now_s)
         self.look_ahead(now_s)
 
     def look_ahead(self, now_s: float) -> None:
-        """Show the next vehicle's map. If its routes are new, everybody chooses again."""
-        before, self.mode = self.mode, self.board.next_mode
-        routes = self.mode.routes
-        # Where people change, some may have come here by the routes of a mode that skips it.
-        if self.mode is not before and (routes is not before.routes or routes.changes):
+        """Show the next vehicles' maps. If their routes are new, everybody chooses again."""
+        is_new = False
+        for each in self.maps:
+            mode = each.last_announced
+            for trip, _ in self.board.due:
+                if trip.course.route == each.route:
+                    mode = trip.mode
+                    break
+            if mode is not each.mode:
+                # Where people change, some may have come here by the routes of a mode that skips it.
+                is_new |= mode.routes is not each.mode.routes or bool(mode.routes.changes)
+                each.mode = mode
+                self._on_map.clear()
+                self._on_new_map()
+        if is_new:
             self.think_again(now_s)
 
     def think_again(self, now_s: float) -> None:
         """Everybody chooses anew."""
+        self.awaited.clear()
         for person in sorted(self.queues.empty(), key=PRIORITY):
-            person.choose_again(self.station, now_s)
+            person.choose_again(self.hall, now_s)
 
     def drop(self, person: P) -> None:
         self.queues.drop(person)
 
-    def _leave_behind(self, sub_platform: str, serves: Container[int], now_s: float) -> None:
+    def _take_those_awaiting(self, course: Course) -> list[P]:
+        """Those who waited for just this vehicle, and have not caught it."""
+        if course not in self.awaited:
+            return []
+        self.awaited.remove(course)
+        return self.queues.take_all({(place, course) for place in course.places})
+
+    def _leave_behind(self, sub_platform: str, serves: Container[Hashable], now_s: float) -> None:
         """They keep their priority, and choose again."""
         groups = self.queues.groups
         missed = self.queues.groups_for(sub_platform, serves, now_s)
         for group in missed:
             group.misses += 1
-        leg_ends = set()
+        wanted = set()
         for person in self.queues.take_singles(sub_platform, serves, now_s):
-            person.miss(now_s)
-            leg_ends.add(person.leg_end)
+            person.miss(self.number, now_s)
+            wanted.add(person.leg_end)
             if person.decides_alone:
                 person.move_along(self, sub_platform, now_s)
                 continue
-            if person.leg_end not in groups:
-                groups[person.leg_end] = LeftBehind(sub_platform)
-                missed.append(groups[person.leg_end])
-            groups[person.leg_end].add(person)
+            if person.wants not in groups:
+                groups[person.wants] = LeftBehind(sub_platform)
+                missed.append(groups[person.wants])
+            groups[person.wants].add(person)
         for group in missed:
-            leg_end = group.people[0].leg_end
-            group.sub_platform, group.ready_s = self._first_due(leg_end, sub_platform, now_s)
-        by_timetable = self.mode.routes.connections is not None
-        if by_timetable and not all(map(self.board.serves_soon, {*groups, *leg_ends})):
+            first = group.people[0]
+            choice = self._first_due(first.leg_end, first.wants, sub_platform, now_s)
+            group.sub_platform, group.ready_s = choice
+        by_timetable = any(each.mode.routes.connections is not None for each in self.maps)
+        if by_timetable and not all(map(self.board.serves_soon, {*groups, *wanted})):
             self.think_again(now_s)
 
-    def _first_due(self, leg_end: int, at: str | None, now_s: float) -> tuple[str, float]:
+    def _first_due(
+        self, leg_end: int, wants: Hashable, at: str | None, now_s: float
+    ) -> tuple[str, float]:
         """The sub-platform of the first vehicle that can be caught, and when it is reached."""
-        for trip, sub_platform in self.board.due:
-            if leg_end in trip.course.call_at:
-                if not self._speed_ms:
-                    return sub_platform, now_s
-                if self._can_catch(trip, at, sub_platform, now_s):
-                    return sub_platform, now_s + self._walk_s(at, sub_platform)
-        sub_platform = self._by_map(leg_end, at)[0]
-        return sub_platform, now_s + self._walk_s(at, sub_platform)
-
-    def _departures(
-        self, leg_end: int, at: str | None, now_s: float
-    ) -> Iterator[tuple[str, float, float]]:
-        """Sub-platform, time and ride: of those on the board, and then of those on the map."""
-        for trip, sub_platform in self.board.due:
-            call_at = trip.course.call_at
-            if leg_end in call_at and self._can_catch(trip, at, sub_platform, now_s):
-                ride_s = (
-                    trip.arrivals_s[call_at[leg_end]] - trip.departures_s[call_at[self.station]]
-                )
-                yield sub_platform, trip.leaves_s(self.station, now_s), ride_s
-        later_s = now_s + self.mode.cycle_s(self.direction)
-        for sub_platform in self._by_map(leg_end, at):
-            yield sub_platform, later_s, self.mode.routes.ride_s(self.station, leg_end)
+        for trip, call in self.catchable(at, now_s) if self._speed_ms else self.board.due:
+            if wants in trip.course.serves[call]:
+                sub_platform = trip.course.sub_platforms[call]
+                break
+        else:
+            sub_platform = self._by_map(leg_end, at)[0]
+        return sub_platform, now_s + self.walk_s(at, sub_platform) if self._speed_ms else now_s
 
     def _by_map(self, leg_end: int, at: str | None) -> Sequence[str]:
         """With nothing on the board, somebody who is at a right place stays there."""
-        on_map = self.mode.routes.map[self.station][leg_end] or ("",)
-        return sorted(on_map, key=lambda name: name != at)
-
-    def _can_catch(self, trip: Trip, at: str | None, sub_platform: str, now_s: float) -> bool:
-        """Nobody knows when a trip that is overdue to begin will come, so people try for it."""
-        walk_s = self._walk_s(at, sub_platform)
-        if not walk_s or trip.is_overdue(now_s):
-            return True
-        return now_s + walk_s <= trip.leaves_s(self.station, now_s)
-
-    def _walk_s(self, at: str | None, to: str) -> float:
-        if self._speed_ms is None or not to:
-            return 0.0
-        start = berth_of(at) if at else (self.mode.berths - 1) / 2
-        return abs(berth_of(to) - start) * self._pitch_m / self._speed_ms
+        return sorted(self.on_map(leg_end) or ("",), key=lambda name: name != at)

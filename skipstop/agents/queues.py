@@ -1,9 +1,10 @@
 """Who waits at each sub-platform, and the order in which they board."""
 
 import heapq
+import math
 from bisect import insort
 from collections import defaultdict, deque
-from collections.abc import Container
+from collections.abc import Container, Hashable
 from dataclasses import dataclass, field
 from itertools import islice
 from operator import attrgetter
@@ -13,9 +14,9 @@ PRIORITY = attrgetter("queued_s")
 
 
 class Waiting(Protocol):
-    """Somebody who wants to ride to `leg_end`, and stands at the sub-platform from `ready_s` on."""
+    """Somebody who `wants` a vehicle that serves it, and stands at the sub-platform from `ready_s` on."""
 
-    leg_end: int
+    wants: Hashable
     queued_s: float
     ready_s: float
     left_behind: int
@@ -52,14 +53,14 @@ class LeftBehind(Generic[W]):
 
 
 class Queues(Generic[W]):
-    """`at` has those who wait singly, by sub-platform, and `groups` the rest, by their leg's end.
+    """`at` has those who wait singly, by sub-platform, and `groups` the rest, by what they want.
 
     Wherever a method takes `serves`, it means those who stand ready for a vehicle that goes there.
     """
 
     def __init__(self) -> None:
         self.at: dict[str, list[W]] = defaultdict(list)
-        self.groups: dict[int, LeftBehind[W]] = {}
+        self.groups: dict[Hashable, LeftBehind[W]] = {}
 
     def lengths(self) -> dict[str, int]:
         counts = {name: len(queue) for name, queue in self.at.items()}
@@ -71,24 +72,26 @@ class Queues(Generic[W]):
         """Queue somebody who has waited already, before those who came later."""
         insort(self.at[sub_platform], person, key=PRIORITY)
 
-    def wanting(self, sub_platform: str, serves: Container[int], now_s: float) -> int:
-        singly = sum(p.leg_end in serves and p.ready_s <= now_s for p in self.at[sub_platform])
+    def wanting(self, sub_platform: str, serves: Container[Hashable], now_s: float) -> int:
+        singly = sum(p.wants in serves and p.ready_s <= now_s for p in self.at[sub_platform])
         if not self.groups:
             return singly
         return singly + sum(len(g.people) for g in self.groups_for(sub_platform, serves, now_s))
 
-    def take(self, sub_platform: str, serves: Container[int], room: int, now_s: float) -> list[W]:
+    def take(
+        self, sub_platform: str, serves: Container[Hashable], room: int, now_s: float
+    ) -> list[W]:
         """Up to `room` people, first come first served."""
         queue = self.at[sub_platform]
         if not room or not (queue or self.groups):
             return []
-        singly = [p for p in queue if p.leg_end in serves and p.ready_s <= now_s]
+        singly = [p for p in queue if p.wants in serves and p.ready_s <= now_s]
         groups = self.groups_for(sub_platform, serves, now_s) if self.groups else ()
         if groups:
             everyone = heapq.merge(*(group.people for group in groups), singly, key=PRIORITY)
             taken = list(islice(everyone, room))
             for person in taken:
-                group = self.groups.get(person.leg_end)
+                group = self.groups.get(person.wants)
                 if group is not None and group.people[0] is person:
                     self._ungroup(person)
         else:
@@ -100,28 +103,32 @@ class Queues(Generic[W]):
             queue[:] = [p for p in queue if p not in gone]
         return taken
 
-    def take_singles(self, sub_platform: str, serves: Container[int], now_s: float) -> list[W]:
+    def take_singles(self, sub_platform: str, serves: Container[Hashable], now_s: float) -> list[W]:
         """All who are in no group."""
         taken: list[W] = []
         staying: list[W] = []
         for person in self.at[sub_platform]:
-            wants = person.leg_end in serves and person.ready_s <= now_s
-            (taken if wants else staying).append(person)
+            ready = person.wants in serves and person.ready_s <= now_s
+            (taken if ready else staying).append(person)
         self.at[sub_platform] = staying
         return taken
 
+    def take_all(self, serves: Container[Hashable]) -> list[W]:
+        """Wherever they are, ready or not."""
+        return [p for name in list(self.at) for p in self.take_singles(name, serves, math.inf)]
+
     def groups_for(
-        self, sub_platform: str, serves: Container[int], now_s: float
+        self, sub_platform: str, serves: Container[Hashable], now_s: float
     ) -> list[LeftBehind[W]]:
         return [
             group
-            for leg_end, group in self.groups.items()
-            if group.sub_platform == sub_platform and leg_end in serves and group.ready_s <= now_s
+            for wants, group in self.groups.items()
+            if group.sub_platform == sub_platform and wants in serves and group.ready_s <= now_s
         ]
 
     def drop(self, person: W) -> None:
         """Somebody who is choosing where to go is in no queue."""
-        group = self.groups.get(person.leg_end)
+        group = self.groups.get(person.wants)
         if group is not None and person in group.people:
             self._ungroup(person)
         for queue in self.at.values():
@@ -138,7 +145,7 @@ class Queues(Generic[W]):
         return everyone
 
     def _ungroup(self, person: W) -> None:
-        group = self.groups[person.leg_end]
+        group = self.groups[person.wants]
         group.release(person)
         if not group.people:
-            del self.groups[person.leg_end]
+            del self.groups[person.wants]

@@ -1,4 +1,4 @@
-"""One timetable played through: the kernel moves the vehicles, and the agents answer its events."""
+"""One plan played through: the kernel moves the vehicles, and the agents answer its events."""
 
 import math
 import random
@@ -8,6 +8,7 @@ from typing import Any
 import mesa
 import numpy as np
 
+from skipstop.agents.adviser import Adviser
 from skipstop.agents.announcer import Announcer
 from skipstop.agents.calendar import Calendar
 from skipstop.agents.cast import Cast
@@ -21,49 +22,55 @@ from skipstop.agents.platform import Habits
 from skipstop.agents.running_line import RunningLine
 from skipstop.agents.sidings import Sidings
 from skipstop.agents.stop import Stop
+from skipstop.agents.stops import make_stops
 from skipstop.agents.supply import Supply
 from skipstop.agents.timekeeper import Timekeeper
 from skipstop.agents.turnback import Duty, Turnback, TurnbackRules
 from skipstop.agents.vehicle import Vehicle
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario.line import DOWN, UP
+from skipstop.schedules.forecast import Forecast
+from skipstop.schedules.plan import Plan
 from skipstop.schedules.service import Service
-from skipstop.schedules.timetable import Timetable
 from skipstop.schedules.warm_up import uncounted_people
-from skipstop.track import DECIDE, DOCKED, ENTERED, Track
+from skipstop.track import DECIDE, DOCKED, ENTERED, MERGED, Track
+from skipstop.track.layout import along
 
 
 class Railway:
     """Builds the parts and hands each what it needs. It begins empty, before the warm-up."""
 
     def __init__(
-        self, model: mesa.Model, service: Service, timetable: Timetable, seed: int, cast: Cast
+        self, model: mesa.Model, plan: Plan, seed: int, cast: Cast, forecast: Forecast | None
     ) -> None:
-        scenario, settings = service.scenario, service.scenario.settings
-        self.service, self.timetable, self.running = service, timetable, True
+        scenario, settings, services = plan.scenario, plan.scenario.settings, plan.services
+        self.plan, self.running = plan, True
         self._limit_s = settings.end + settings.service.clear_within_h * HOUR_S
         demand, dwell, running, choice, around = np.random.SeedSequence(seed).spawn(5)
         people = scenario.demand.draw(np.random.default_rng(demand))
-        uncounted = uncounted_people(scenario, timetable, around)
-        supplies = _supplies(service, timetable, dwell, running)
+        uncounted = uncounted_people(scenario, [each.timetable for each in services], around)
+        supplies = _supplies(plan, dwell, running)
         first_s = min([settings.start, *(each.next.announced_s for each in supplies if each.next)])
 
-        self.track = Track(scenario, service.platform_m, math.floor(first_s) - 1)
-        self.track.rules["mid_line_m"] = service.mid_line_m
-        self.logbook = Logbook(people, len(uncounted), settings.start, settings.end)
+        self.track = Track(scenario, [s.platform_m for s in services], math.floor(first_s) - 1)
+        self.track.mid_lines_m = [along(d, s.mid_line_m) for s in services for d in (UP, DOWN)]
+        self.logbook = Logbook(people, len(uncounted), settings.start, settings.end, len(services))
         self.concourse: Concourse[Passenger] = Concourse(
-            scenario.line.names, service.timetable.modes[0], _habits(service, choice)
+            scenario.network, [each.timetable.modes for each in services], _habits(plan, choice)
         )
-        self.entrance = Entrance(model, cast.passenger, self.concourse, self.logbook)
+        quickest = forecast is not None and settings.demand.route_choice == "quickest"
+        adviser = Adviser(self.concourse, forecast, quickest)
+        self.entrance = Entrance(model, cast.passenger, self.concourse, adviser, self.logbook)
         self.entrance.expect(people, uncounted, scenario)
         self._calendar, self._duty = Calendar(), Duty(self.logbook, self.track, settings.end)
         self.line = RunningLine(self.track)
         self.sidings = Sidings(self.line, self._calendar)
-        announcer = Announcer(self.concourse)
+        announcer = Announcer(self.concourse, self.track)
         self._dispatcher = Dispatcher(
             self._calendar, self._duty, announcer, self.line, self.sidings, self._open_turnback
         )
-        self.fleet = Fleet(model, cast, settings.service.fleet, self.logbook, self._equipment())
+        stops = make_stops(services, self.concourse, self.track, announcer)
+        self.fleets = [self._fleet(model, cast, each, stops[each.number]) for each in services]
 
         self._dispatcher.hand_out(supplies)
         self._calendar.at(settings.end, _wake)
@@ -74,7 +81,7 @@ class Railway:
         busy = False  # what has just happened may let a vehicle enter at this very moment
         while self.running and (busy or track.clock_s < until_s):
             events = track.advance(min(until_s, calendar.next_s))
-            for time_s, row, kind in events:
+            for time_s, row, kind, leg in events:
                 admit_until(time_s)
                 vehicle = vehicles[row]
                 if kind == DOCKED:
@@ -83,6 +90,8 @@ class Railway:
                     vehicle.reach_braking_point(time_s)
                 elif kind == ENTERED:
                     self._dispatcher.let_in(vehicle, time_s)
+                elif kind == MERGED:
+                    self._dispatcher.note_merge(vehicle, leg, time_s)
                 else:
                     self.logbook.note_mid_line(vehicle.trip, time_s)
             now_s = track.clock_s
@@ -94,24 +103,31 @@ class Railway:
 
     def _is_idle(self) -> bool:
         finished = self._duty.is_done and self.sidings.are_clear
-        return finished or self._calendar.next_s == math.inf
+        return finished or (self._calendar.next_s == math.inf and not self.concourse.walkers)
 
     def _close(self) -> None:
         """Complete the records of those who never arrived, and send the uncounted home."""
         self.running = False
-        waiting = (platform.queues.empty() for platform in self.concourse)
-        riding = (riders for each in self.line.vehicles.values() for riders in each.riders.values())
-        for passenger in chain(*waiting, *riding):
-            self.logbook.left_behind[passenger.number] = passenger.left_behind
-            if passenger.number < self.logbook.uncounted:
+        logbook, vehicles = self.logbook, self.line.vehicles.values()
+        stranded = [walker for *_, walker in self.concourse.walkers]
+        stranded += chain.from_iterable(
+            riders for each in vehicles for riders in each.riders.values()
+        )
+        for platform in self.concourse:
+            for passenger in platform.queues.empty():
+                logbook.stuck_at[passenger.number] = platform.number
+                stranded.append(passenger)
+        for passenger in stranded:
+            logbook.left_behind[passenger.number] = passenger.left_behind
+            if passenger.number < logbook.uncounted:
                 mesa.Agent.remove(passenger)
 
-    def _equipment(self) -> dict[str, Any]:
-        service, settings = self.service, self.service.scenario.settings
-        stops: list[list[Stop[Vehicle]]] = [
-            [Stop.at(platform, service) for platform in side] for side in self.concourse.platforms
-        ]
-        return {
+    def _fleet(
+        self, model: mesa.Model, cast: Cast, service: Service, stops: list[list[Stop[Vehicle]]]
+    ) -> Fleet:
+        settings = service.scenario.settings
+        equipment: dict[str, Any] = {
+            "line": service.line.name,
             "wagon_capacity": settings.wagon.capacity,
             "track": self.track,
             "stops": stops,
@@ -121,31 +137,36 @@ class Railway:
             "timekeeper": Timekeeper(service.keeps_time, service.buffer, settings.service.holding),
             "control": self._dispatcher,
         }
+        return Fleet(model, cast, service.number, settings.service.fleet, self.logbook, equipment)
 
-    def _open_turnback(self, station: int) -> Turnback:
-        service = self.service
+    def _open_turnback(self, line: int, station: int) -> Turnback:
+        service, fleet = self.plan.services[line], self.fleets[line]
         rules = TurnbackRules(*service.turnback(station), service.keeps_time, service.buffer)
-        return Turnback(rules, self._calendar, self._duty, self.line, self.fleet, self.logbook)
+        return Turnback(rules, self._calendar, self._duty, self.line, fleet, self.logbook)
 
 
 def _supplies(
-    service: Service,
-    timetable: Timetable,
-    dwell: np.random.SeedSequence,
-    running: np.random.SeedSequence,
+    plan: Plan, dwell: np.random.SeedSequence, running: np.random.SeedSequence
 ) -> list[Supply]:
-    dwell_rngs, running_rngs = (np.random.default_rng(seed).spawn(2) for seed in (dwell, running))
+    """By route."""
+    settings, routes = plan.scenario.settings, 2 * len(plan.services)
+    dwell_rngs, running_rngs = (
+        np.random.default_rng(seed).spawn(routes) if by_chance else [None] * routes
+        for seed, by_chance in ((dwell, settings.dwell.random), (running, settings.running.random))
+    )
     return [
-        Supply(timetable, each, service.dwelling, dwell_rngs[each], running_rngs[each])
-        for each in (UP, DOWN)
+        Supply(plan.services[route // 2].timetable, route % 2, *rngs)
+        for route, rngs in enumerate(zip(dwell_rngs, running_rngs, strict=True))
     ]
 
 
-def _habits(service: Service, seed: np.random.SeedSequence) -> Habits:
-    demand = service.scenario.settings.demand
+def _habits(plan: Plan, seed: np.random.SeedSequence) -> Habits:
+    demand = plan.scenario.settings.demand
     lots = random.Random(int(seed.generate_state(1)[0]))  # quicker than NumPy, one by one
-    by_map = demand.platform_choice == "random"
-    return Habits(demand.walk_speed_ms, service.pitch_m, lots if by_map else None)
+    pitch_m = max(service.pitch_m for service in plan.services)
+    return Habits(
+        demand.walk_speed_ms, pitch_m, lots if demand.platform_choice == "random" else None
+    )
 
 
 def _wake(now_s: float) -> None:

@@ -1,6 +1,7 @@
 """The vehicles that are on the track, or are waiting to join it."""
 
 from skipstop.agents.vehicle import Vehicle
+from skipstop.schedules.timetable import Trip
 from skipstop.track import Track
 
 
@@ -14,7 +15,7 @@ class RunningLine:
     def admit(self, vehicle: Vehicle) -> None:
         """The vehicle joins at its berth, once the line is clear."""
         course = vehicle.trip.course
-        row = self._track.add(course.direction, vehicle.wagons, course.stops_m[vehicle.index])
+        row = self._track.add(course.route, vehicle.wagons, course.stops_m[vehicle.index])
         vehicle.row, self.vehicles[row] = row, vehicle
         self._track.enter(row, vehicle.stop.entry_m)
 
@@ -23,10 +24,10 @@ class RunningLine:
         del self.vehicles[vehicle.row]
         vehicle.row = -1
 
-    def going(self, direction: int) -> list[Vehicle]:
-        """From the foremost."""
-        return [self.vehicles[row] for row in self._track.rows(direction).tolist()]
+    def in_order(self) -> list[Vehicle]:
+        """Those on the track, link by link, from the foremost."""
+        return [self.vehicles[row] for row in self._track.rows().tolist()]
 
-    def ahead_of(self, vehicle: Vehicle) -> list[Vehicle]:
-        in_order = self.going(vehicle.trip.course.direction)
-        return in_order[: in_order.index(vehicle)]
+    def positions_m(self) -> dict[Trip, float]:
+        """Of the trips on the track, along their direction."""
+        return {each.trip: self._track.position_m(each.row) for each in self.in_order()}

@@ -6,22 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from skipstop.schedules.dwell import Dwelling
+from skipstop.schedules.dwell import MEDIAN_LUCK
 from skipstop.schedules.timetable import Timetable, Trip
 
 
 class Supply:
-    """`next` is the trip that is next to be announced."""
+    """`next` is the trip that is next to be announced. Without a generator, there is no chance."""
 
     def __init__(
         self,
         timetable: Timetable,
         direction: int,
-        dwelling: Dwelling,
-        dwell_rng: np.random.Generator,
-        running_rng: np.random.Generator,
+        dwell_rng: np.random.Generator | None,
+        running_rng: np.random.Generator | None,
     ) -> None:
-        self._timetable, self._direction, self._dwelling = timetable, direction, dwelling
+        self._timetable, self._direction = timetable, direction
         self._dwell_rng, self._running_rng = dwell_rng, running_rng
         self._trips: Iterator[Trip] | None = None
         self._taken = 0
@@ -31,8 +30,10 @@ class Supply:
         """Chance is drawn now, so that it does not depend on the order in which calls happen."""
         trip, self.next = self.next, self._fetch()
         assert trip is not None
-        trip.luck = self._dwelling.luck(self._dwell_rng, len(trip.course.stations))
-        trip.scores = self._running_rng.standard_normal(len(trip.course.run_s)).tolist()
+        calls, trip.turn = len(trip.course.stations), self._taken
+        dwell, running = self._dwell_rng, self._running_rng
+        trip.luck = dwell.random(calls).tolist() if dwell else [MEDIAN_LUCK] * calls
+        trip.scores = running.standard_normal(calls - 1).tolist() if running else [0.0] * calls
         return trip
 
     def _fetch(self) -> Trip | None:

@@ -87,10 +87,17 @@ class Turnback:
         self._sending = False
         self._stuck_s = math.inf
 
-    def plan_departure(self, trip: Trip) -> None:
-        self._departures.append(trip)
-        self._duty.owe(trip)
-        self._calendar.at(trip.arrivals_s[0], self.work)
+    def plan_departure(self, trip: Trip, not_before_s: float = -math.inf) -> None:
+        """A lap whose vehicle has failed is planned late, and takes its turn by its time."""
+        place = len(self._departures)
+        while (
+            not_before_s > -math.inf
+            and place
+            and self._departures[place - 1].arrivals_s[0] > trip.arrivals_s[0]
+        ):
+            place -= 1
+        self._departures.insert(place, trip)
+        self._calendar.at(max(trip.arrivals_s[0], not_before_s), self.work)
 
     def plan_arrival(self, trip: Trip) -> None:
         self._incoming.append(trip)
@@ -127,7 +134,7 @@ class Turnback:
         if vehicle.trip in self._incoming:
             self._incoming.remove(vehicle.trip)
         ready_s = now_s + self._turnaround_s
-        self._logbook.note_standby(vehicle.wagons, now_s, ready_s)
+        self._logbook.note_standby(vehicle.trip.course.line, vehicle.wagons, now_s, ready_s)
         self._turning.append(_Turning(vehicle, ready_s, self._planned_ready_s(vehicle.trip)))
         self._calendar.at(ready_s, self.work)
         return True

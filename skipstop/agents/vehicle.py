@@ -28,6 +28,10 @@ class Control(Protocol):
 
     def put_aside(self, vehicle: "Vehicle", now_s: float) -> None: ...
 
+    def next_lap(self, vehicle: "Vehicle", now_s: float) -> Trip | None: ...
+
+    def begin_lap(self, vehicle: "Vehicle", now_s: float) -> None: ...
+
     def bring_back(self, vehicle: "Vehicle") -> None: ...
 
 
@@ -42,6 +46,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     trip: Trip
     index: int
     station: int
+    place: int
     stop: "Stop[Vehicle]"
     sub_platform: str
     at_last_call: bool
@@ -52,6 +57,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         number: int,
         wagons: int,
         *,
+        line: str,
         wagon_capacity: int,
         track: Track,
         stops: "Sequence[Sequence[Stop[Vehicle]]]",
@@ -66,7 +72,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self._dwelling, self._timekeeper, self._control = dwelling, timekeeper, control
         self.number, self.wagons, self.capacity = number, wagons, wagons * wagon_capacity
         self.riders: dict[int, list[Passenger]] = defaultdict(list)
-        self.load, self.row = 0, -1
+        self._line, self.load, self.row = line, 0, -1
         self.call: Call | None = None  # while the doors are open
         self.broken = self.withdrawn = False
         self.siding_s: float | None = None  # how long it is to stay in a siding, once sent there
@@ -87,6 +93,15 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     def direction(self) -> str:
         return DIRECTIONS[self.trip.course.direction]
 
+    @property
+    def line(self) -> str:
+        """Its line's name; empty where the scenario has only `[line]`."""
+        return self._line
+
+    @property
+    def in_loop(self) -> bool:
+        return self.row >= 0 and self._track.is_in_loop(self.row)
+
     def hold_s(self, call: Departure) -> float:
         """Seconds to stand on, once it could leave. Asked once at each call between its ends."""
         return 0.0
@@ -95,17 +110,25 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self.trip, self._expected_s = trip, trip.arrivals_s[0]
         self.aim_at(0)
 
-    def dock(self, now_s: float) -> None:
+    def dock(self, now_s: float, alighted_before: int = 0) -> None:
         """Open the doors: riders alight first, then the queue boards in order."""
         call = self.call = self._logbook.open_call(self.number, self.trip, self.index, now_s)
-        call.lost_s = now_s - self._expected_s
+        call.lost_s, call.alighted_before = now_s - self._expected_s, alighted_before
         call.tunnel_stops = self._track.tunnel_stops(self.row)
         self.trip.awaited_s = self.trip.departures_s[self.index]
+        lap = (
+            self._control.next_lap(self, now_s)
+            if self.at_last_call and self.trip.course.is_lap
+            else None
+        )
+        if lap is not None:
+            self._go_round(call, lap, now_s)
+            return
         if self.stop.incidents:
             self._meet_incidents(call, now_s)
         if self not in self.stop.bound:
             self.stop.bound.append(self)
-        self._set_down(call, now_s, everybody=self.siding_s is not None)
+        self._set_down(call, now_s, everybody=self.siding_s is not None or self.at_last_call)
         self._close_doors(now_s)
 
     def reach_braking_point(self, now_s: float) -> None:
@@ -118,7 +141,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         call, riders = self.call, self.riders
         if call is None or self.siding_s is not None:
             return
-        serves, room = self.trip.course.call_at, self.capacity - self.load
+        serves, room = self.trip.course.serves[self.index], self.capacity - self.load
         taken = self.stop.platform.queues.take(self.sub_platform, serves, room, now_s)
         for passenger in taken:
             passenger.board(self, call)
@@ -178,11 +201,30 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         ready_s = self._ready_s(call, now_s)
         if ready_s <= now_s and type(self).hold_s is not _NO_HOLD:
             ready_s = self._own_ready_s(call, now_s)
+        if ready_s <= now_s and self.stop.loop is not None and self._gives_way(call, now_s):
+            ready_s = math.floor(now_s) + 1
+            call.gave_way_s += ready_s - now_s
         if ready_s > now_s:
             self.trip.delay_s = ready_s - self.trip.departures_s[self.index]
             self._calendar.at(ready_s, self._close_doors)
         else:
             self._depart(call, now_s)
+
+    def _go_round(self, call: Call, lap: Trip, now_s: float) -> None:
+        """A ring's lap ends and the next begins, in one stop. Riders stay aboard."""
+        self._set_down(call, now_s, everybody=False)
+        call.departed_s, call.load = now_s, self.load
+        self.begin(lap)
+        self._expected_s = min(self._expected_s, now_s)
+        self._track.begin_lap(self.row, lap.course.stops_m[0])
+        self._control.begin_lap(self, now_s)
+        self.dock(now_s, call.alighted)
+
+    def _gives_way(self, call: Call, now_s: float) -> bool:
+        """In a loop, to a faster vehicle; but not while another needs the loop and blocks the line."""
+        if self.stop.loop is None or self.at_last_call or not self.in_loop:
+            return False
+        return self.stop.loop.keeps(call, now_s) and not self._track.is_followed(self.row)
 
     def _meet_incidents(self, call: Call, now_s: float) -> None:
         incidents = self.stop.incidents
@@ -194,13 +236,13 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
                 call.incident_s += incident.seconds
 
     def _set_down(self, call: Call, now_s: float, everybody: bool) -> None:
-        station = self.station
-        for leg_end in list(self.riders) if everybody else (station,):
+        place, hall = self.place, self.stop.platform.hall
+        for leg_end in list(self.riders) if everybody else (place,):
             riders = self.riders.pop(leg_end, ())
             call.alighted += len(riders)
             self.load -= len(riders)
             for rider in riders:
-                rider.alight(station, now_s)
+                rider.alight(place, hall, now_s)
 
     def _ready_s(self, call: Call, now_s: float) -> float:
         """When the dwell is over, the timetable allows, and the vehicle ahead is far enough."""
@@ -213,8 +255,13 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         )
 
     def _dwell_s(self, call: Call, now_s: float) -> float:
-        on_arrival = self.load + call.alighted - call.boarded
-        people = on_arrival, call.alighted, call.boarded, self._without_room(now_s)
+        alighted = call.alighted + call.alighted_before
+        people = (
+            self.load + alighted - call.boarded,
+            alighted,
+            call.boarded,
+            self._without_room(now_s),
+        )
         direction, luck = self.trip.course.direction, self.trip.luck[self.index]
         exchange = self._dwelling.exchange(
             self.station, direction, call.arrived_s, self.wagons, people, luck
@@ -236,13 +283,14 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     def _without_room(self, now_s: float) -> int:
         if self.load < self.capacity:
             return 0
-        return self.stop.platform.queues.wanting(self.sub_platform, self.trip.course.call_at, now_s)
+        serves = self.trip.course.serves[self.index]
+        return self.stop.platform.queues.wanting(self.sub_platform, serves, now_s)
 
     def _depart(self, call: Call, now_s: float) -> None:
         trip = self.trip
         call.departed_s, call.load, self.call = now_s, self.load, None
         free_s = max(call.arrived_s + call.needed_s, self._timekeeper.not_before_s(call))
-        call.lost_s += now_s - free_s - (call.own_hold_s or 0.0)
+        call.lost_s += now_s - free_s - (call.own_hold_s or 0.0) - call.gave_way_s
         self._expected_s = now_s
         self.stop.bound.remove(self)
         if self.at_last_call:
@@ -260,20 +308,22 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
 
     def _head_on(self, pace: float) -> None:
         """Drive to the next call."""
-        course = self.trip.course
+        course, self.trip.last_left = self.trip.course, (self.index, self._track.clock_s)
         self._expected_s += course.driven_s[self.index] / pace
         self.aim_at(self.index + 1)
         if self.at_last_call and self.stop.is_wide:
             self._track.give_own_track(self.row, self.stop.rear_m)
         leeway_m = 0.0 if self.at_last_call else course.leeway_m
         self._track.send(self.row, course.stops_m[self.index], self.load, pace, leeway_m)
+        if self.stop.loop is not None and self.stop.loop.is_passed_by(self.trip):
+            self._track.keep_to_main(self.row)
 
     def aim_at(self, index: int) -> None:
         course = self.trip.course
         self.index, self.at_last_call = index, index == len(course.stations) - 1
         self.trip.awaited_s = self.trip.arrivals_s[index]
         self.station, self.sub_platform = course.stations[index], course.sub_platforms[index]
-        self.stop = self._stops[course.direction][self.station]
+        self.place, self.stop = course.places[index], self._stops[course.direction][self.station]
 
     def _mend(self, now_s: float) -> None:
         self.broken = False

@@ -1,12 +1,13 @@
 """The autonomous wagon, which decides for itself whether to make a request stop."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Set
 
 import numpy as np
 
 from skipstop.agents.decisions import Request
 from skipstop.agents.vehicle import Vehicle
+from skipstop.track.layout import along
 
 
 class Wagon(Vehicle):
@@ -27,7 +28,7 @@ class Wagon(Vehicle):
             return
         nearing = self.stop.nearing
         nearing.remove(self)
-        for other in [each for each in nearing if self._track.is_ahead(each.row, self.row)]:
+        for other in [each for each in nearing if _to_go_m(each) < _to_go_m(self)]:
             if other in nearing and isinstance(other, Wagon):
                 other.reach_braking_point(now_s)
                 other._decided_s = self._track.clock_s
@@ -38,11 +39,11 @@ class Wagon(Vehicle):
             self._pass(now_s, full=request.waiting > 0 and not request.room and not self.stop.bound)
 
     def _request(self, now_s: float) -> Request:
-        platform, serves = self.stop.platform, self.trip.course.call_at
+        platform, serves = self.stop.platform, self.trip.course.serves[self.index]
         ahead = (other for other in self.stop.bound if other.sub_platform == self.sub_platform)
-        room_ahead = sum(_room_for(other, serves) for other in ahead)
+        room_ahead = sum(_room_for(other, self.trip.course.ahead[self.index]) for other in ahead)
         waiting = max(platform.queues.wanting(self.sub_platform, serves, now_s) - room_ahead, 0)
-        alighting, room = len(self.riders.get(self.station, ())), self.capacity - self.load
+        alighting, room = len(self.riders.get(self.place, ())), self.capacity - self.load
         return Request(platform.name, self.direction, now_s, alighting, waiting, room)
 
     def _wants_to_call(self, request: Request) -> bool:
@@ -70,8 +71,14 @@ class Wagon(Vehicle):
             self._track.leave_open(self.row)
 
 
-def _room_for(vehicle: Vehicle, serves: Mapping[int, int]) -> int:
+def _to_go_m(vehicle: Vehicle) -> float:
+    """To the front of the platform at which it calls next."""
+    course = vehicle.trip.course
+    return course.fronts_m[vehicle.index] - along(course.direction, vehicle.position_m)
+
+
+def _room_for(vehicle: Vehicle, places: Set[int]) -> int:
     """Places that it will have at its next call for people who want these stations."""
-    if vehicle.siding_s is not None or not serves.keys() <= vehicle.trip.course.call_at.keys():
+    if vehicle.siding_s is not None or not places <= vehicle.trip.course.ahead[vehicle.index]:
         return 0
-    return vehicle.capacity - vehicle.load + len(vehicle.riders.get(vehicle.station, ()))
+    return vehicle.capacity - vehicle.load + len(vehicle.riders.get(vehicle.place, ()))

@@ -22,13 +22,13 @@ def capacity(
     from skipstop.cli import terminal
     from skipstop.experiments.basis import signalling
     from skipstop.experiments.capacity import capacity_rows
-    from skipstop.experiments.runner.arguments import services, warnings_of
+    from skipstop.experiments.runner.arguments import plans, warnings_of
     from skipstop.experiments.runner.runner import Runner
     from skipstop.results.metrics import percent_change
     from skipstop.results.output import to_json
 
     names = options.names(schemes)
-    terminal.warn(warnings_of(services(scenario, names), Cast()))
+    terminal.warn(warnings_of(plans(scenario, names), Cast()))
     runner = Runner(scenario, jobs, cluster)
     with terminal.progress_bar("Draining queues") as progress, runner:
         rows = capacity_rows(runner, scenario, names, seed, progress)
@@ -37,7 +37,9 @@ def capacity(
         return
 
     def flow(row: dict[str, Any], key: str) -> tuple[str, str, str]:
-        return row["scheme"], f"{row[key]:,.0f}", percent_change(row[key], rows[0][key])
+        base = next(each for each in rows if each["line"] == row["line"])
+        name = ": ".join(filter(None, (row["line"], row["scheme"])))
+        return name, f"{row[key]:,.0f}", percent_change(row[key], base[key])
 
     terminal.say(scenario.name, "bold")
     terminal.say(f"One way; {signalling(scenario)}.")

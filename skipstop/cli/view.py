@@ -29,11 +29,11 @@ def view(
     scenario = options.load(source if sweep is None else "dobrev", changes)
     with server.listen(port) as listener:
         from skipstop.cli import terminal
-        from skipstop.experiments.runner.arguments import services
+        from skipstop.experiments.runner.arguments import plans
         from skipstop.experiments.sweep.store import read_experiment
         from skipstop.experiments.sweep.sweep import version_note
 
         if sweep is not None:
             terminal.warn(version_note(read_experiment(sweep)))
-        services(scenario, None)
+        plans(scenario, None)
         server.serve(listener, server.Opening(scenario.source, scenario, seed, sweep), browser)

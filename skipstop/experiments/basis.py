@@ -5,16 +5,30 @@ from collections.abc import Sequence
 from skipstop.agents.cast import Cast
 from skipstop.results.overload import joined
 from skipstop.scenario import Scenario
+from skipstop.schedules.plan import Plan
 from skipstop.schedules.service import Service
 
 
-def basis(checked: Sequence[Service]) -> str:
+def basis(checked: Sequence[Plan]) -> str:
     """What the schemes have in common: their flow or their fleet, and the signalling."""
     return f"{''.join(shared_service(checked))}; {signalling(checked[0].scenario)}"
 
 
-def shared_service(checked: Sequence[Service]) -> tuple[str, str]:
+def shared_service(checked: Sequence[Plan]) -> tuple[str, str]:
     """What is held equal, and its amount, to be written one after the other."""
+    by_line = [_on_line(services) for services in zip(*(p.services for p in checked), strict=True)]
+    if len(by_line) == 1:
+        return by_line[0]
+    kinds = dict.fromkeys(kind for kind, _ in by_line)
+    names = (service.line.name for service in checked[0].services)
+    amounts = (
+        f"{name} {amount[2:] or 'as each scheme has it'}"
+        for name, (_, amount) in zip(names, by_line, strict=True)
+    )
+    return next(iter(kinds)) if len(kinds) == 1 else "By line", f": {', '.join(amounts)}"
+
+
+def _on_line(checked: Sequence[Service]) -> tuple[str, str]:
     settings = checked[0].scenario.settings
     flows = [
         [(mode.from_s, mode.wagons_per_hour) for mode in service.timetable.modes]

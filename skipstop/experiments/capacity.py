@@ -1,19 +1,23 @@
 """The most that the tube and a whole run carry, and the places that set it."""
 
 from collections.abc import Sequence
+from itertools import product
+from statistics import fmean
 from typing import Any
 
 import pandas as pd
 
 from skipstop.agents.cast import Agents, Cast
 from skipstop.errors import warn
-from skipstop.experiments.runner.arguments import chosen_schemes, services, warnings_of
+from skipstop.experiments.runner.arguments import chosen_schemes, plans, warnings_of
 from skipstop.experiments.runner.jobs import Job, Outcome
 from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.runner.runner import Progress, Runner
+from skipstop.experiments.throughput.tube import Part, parts_of
 from skipstop.model import check_seed
 from skipstop.results.metrics import CAPACITY
 from skipstop.scenario import Scenario
+from skipstop.scenario.network import Trunk
 from skipstop.scenario.scenario import Source, load
 from skipstop.schedules.dwell import Dwell
 from skipstop.schedules.pattern import Scheme
@@ -30,9 +34,9 @@ def capacity(
     dwell: Dwell | None = None,
     agents: Agents = None,
 ) -> pd.DataFrame:
-    """For each scheme, the steady flow out of a standing queue, and what a whole run keeps up."""
+    """For each line, trunk and scheme: the flow out of a standing queue, and what a run keeps up."""
     scenario, own = load(scenario), OwnCode(dwell, Cast.of(agents))
-    warn(warnings_of(services(scenario, schemes), own.cast))
+    warn(warnings_of(plans(scenario, schemes), own.cast))
     with Runner(scenario, jobs, cluster, own) as runner:
         return pd.DataFrame(capacity_rows(runner, scenario, schemes, seed))
 
@@ -45,23 +49,29 @@ def capacity_rows(
     progress: Progress = lambda done, total: None,
 ) -> list[dict[str, Any]]:
     chosen, seed = chosen_schemes(scenario, schemes), check_seed(seed)
+    wanted = list(product(parts_of(scenario), chosen))
     batch = [
-        Job(number, scenario.written, scheme, seed, simulate=False, capacity=True, sustained=True)
-        for number, scheme in enumerate(chosen)
+        Job(number, scenario.written, scheme, seed, simulate=False, capacity=True, sustained=part)
+        for number, (part, scheme) in enumerate(wanted)
     ]
-    found = zip(chosen, runner.run_all(batch, progress), strict=True)
-    return [_row(scenario, scheme_name(scheme), outcome) for scheme, outcome in found]
+    found = zip(wanted, runner.run_all(batch, progress), strict=True)
+    return [_row(scenario, part, scheme_name(scheme), outcome) for (part, scheme), outcome in found]
 
 
-def _row(scenario: Scenario, scheme: str, outcome: Outcome) -> dict[str, Any]:
+def _row(scenario: Scenario, part: Part, scheme: str, outcome: Outcome) -> dict[str, Any]:
+    lines = part.lines if isinstance(part, Trunk) else [part]
+    places = fmean(scenario.lines[line].settings.wagon.capacity for line in lines)
     tube, sustained = outcome.figures[CAPACITY], outcome.sustained
     assert sustained is not None
     return {
         "scheme": scheme,
         "wagons_per_hour": tube,
-        "passengers_per_hour": tube * scenario.settings.wagon.capacity,
+        "passengers_per_hour": tube * places,
         "bottleneck": outcome.bottleneck,
         "sustained_wagons_per_hour": sustained.wagons_per_hour,
         "sustained_limit": sustained.limit,
         "service": str(sustained.frequency),
+        "line": scenario.network.trunk_name(part)
+        if isinstance(part, Trunk)
+        else scenario.lines[part].line.name,
     }

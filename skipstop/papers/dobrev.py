@@ -8,7 +8,7 @@ from skipstop.experiments.throughput.tube import tube_capacity
 from skipstop.papers import Figure, Reproduction
 from skipstop.papers.trips import simulate, timed_calls
 from skipstop.scenario import Scenario, load
-from skipstop.schedules.service import Service
+from skipstop.schedules.plan import Plan
 
 _REPLICATIONS = 3
 
@@ -32,7 +32,7 @@ def reproduce(seed: int) -> Reproduction:
 
     def capacities(scenario: Scenario) -> list[float]:
         return [
-            tube_capacity(Service(scenario, name), seed, Cast()).wagons_per_hour
+            tube_capacity(Plan(scenario, name), seed, Cast()).wagons_per_hour
             for name in ("all-stop", "htom")
         ]
 

@@ -13,8 +13,11 @@ from numpy.lib.stride_tricks import sliding_window_view
 from skipstop.agents.logbook import Call
 from skipstop.results.shortfalls import Kind, Shortfall
 from skipstop.scenario.demand import People
-from skipstop.scenario.line import DIRECTIONS, DOWN, UP, Line
+from skipstop.scenario.line import DOWN, UP
+from skipstop.scenario.network import Network
+from skipstop.scenario.settings import Settings
 from skipstop.schedules.course import Ends
+from skipstop.schedules.plan import Plan
 from skipstop.schedules.service import Service
 from skipstop.schedules.timetable import Trip
 
@@ -43,11 +46,11 @@ class _Growth(NamedTuple):
 
 
 def short_of_flow(service: Service, trips: Mapping[Trip, Sequence[Call]]) -> list[Shortfall]:
-    """The worst queue of vehicles in each direction, the tighter one first."""
+    """The line's worst queue of vehicles in each direction, the tighter one first."""
     settings = service.scenario.settings
     by_ends: dict[Ends, list[Sequence[Call]]] = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: trip.departures_s[0]):
-        if trip.arrivals_s[0] < settings.end:
+        if trip.course.line == service.number and trip.arrivals_s[0] < settings.end:
             by_ends[trip.course.ends].append(trips[trip])
     worst: dict[int, Shortfall] = {}
     for alike in by_ends.values():
@@ -72,7 +75,10 @@ def _queue_of_vehicles(service: Service, trips: list[Sequence[Call]]) -> Shortfa
         return None
     trip = trips[growth.last][0][0].trip
     station = _head_of_queue(service, trips[growth.first], trips[growth.last])
-    place = _place(service.scenario.line, station, trip.course.direction)
+    direction, network = trip.course.direction, service.scenario.whole
+    place = service.line.place(station, direction)
+    if network.follows_merge(network.platforms[service.number][direction][station]):
+        place = f"the junction before {place}"
     flow = trip.mode.wagons_per_hour
     return Shortfall(Kind.FLOW, service.name, place, flow / (1 + growth.rate), flow)
 
@@ -129,38 +135,45 @@ def _growth(times_s: np.ndarray, delays_s: np.ndarray, least_s: float) -> _Growt
 
 
 def short_of_demand(
-    service: Service, people: People, arrived: np.ndarray, left: np.ndarray, queued_s: np.ndarray
+    plan: Plan,
+    people: People,
+    stuck_at: np.ndarray,
+    arrived: np.ndarray,
+    left: np.ndarray,
+    queued_s: np.ndarray,
 ) -> list[Shortfall]:
-    """For each passenger: whether they arrived, were left behind, and how long they queued."""
-    line, everyone = service.scenario.line, len(people)
-    platforms = 2 * people.origin.astype(int) + np.where(
-        people.destination < people.origin, DOWN, UP
-    )
+    """For each passenger: where they stuck, if they arrived or were left behind, and their queue."""
+    everyone, network = len(people), plan.scenario.network
+    platforms = np.where(stuck_at >= 0, stuck_at, first_platforms(network, people))
+    published = any(service.published for service in plan.services)
+
+    def place_of(platform: int) -> str:
+        line, direction, station = network.sides[platform][0]
+        return network.lines[line].place(station, direction)
 
     def shortfall(kind: Kind, who: np.ndarray) -> list[Shortfall]:
-        place = _place(line, *divmod(int(np.bincount(platforms[who]).argmax()), 2))
-        return [Shortfall(kind, service.name, place, int(who.sum()), everyone, service.published)]
+        place = place_of(int(np.bincount(platforms[who]).argmax()))
+        return [Shortfall(kind, plan.name, place, int(who.sum()), everyone, published)]
 
     if not arrived.all():
         return shortfall(Kind.STRANDED, ~arrived)
     if left.sum() > _OVERFULL_SHARE * everyone:
         return shortfall(Kind.OVERFULL, left)
     costs_s = {
-        int(platform): _queue_of_people(service, people.entered_s[here], queued_s[here])
+        int(platform): _queue_of_people(
+            plan.scenario.settings, people.entered_s[here], queued_s[here]
+        )
         for platform in np.unique(platforms[queued_s > _PLATFORM_QUEUE_S])
         for here in (platforms == platform,)
     }
     if any(costs_s.values()):
         worst = max(costs_s, key=costs_s.__getitem__)
-        return [
-            Shortfall(Kind.QUEUE, service.name, _place(line, *divmod(worst, 2)), costs_s[worst])
-        ]
+        return [Shortfall(Kind.QUEUE, plan.name, place_of(worst), costs_s[worst])]
     return shortfall(Kind.CROWDED, left) if left.sum() > _CROWDED_SHARE * everyone else []
 
 
-def _queue_of_people(service: Service, entered_s: np.ndarray, queued_s: np.ndarray) -> float:
+def _queue_of_people(settings: Settings, entered_s: np.ndarray, queued_s: np.ndarray) -> float:
     """What one platform's queue came to cost each person, if it kept growing; else 0."""
-    settings = service.scenario.settings
     bin_s = min(_BIN_S, (settings.end - settings.start) / (2 * _BLOCKS))
     bins, rows = np.unique((entered_s - settings.start) // bin_s, return_inverse=True)
     means_s = np.bincount(rows, queued_s) / np.bincount(rows)
@@ -168,5 +181,9 @@ def _queue_of_people(service: Service, entered_s: np.ndarray, queued_s: np.ndarr
     return float(means_s.max()) if growth else 0.0
 
 
-def _place(line: Line, station: int, direction: int) -> str:
-    return f"{line.names[station]} ({DIRECTIONS[direction]})"
+def first_platforms(network: Network, people: People) -> np.ndarray:
+    """For those who never got to one: that of their station's first line, towards their end."""
+    found = np.zeros((2, len(network)), int)
+    for places, platforms in zip(network.places[::-1], network.platforms[::-1], strict=True):
+        found[:, places] = platforms
+    return np.asarray(found[np.where(people.destination < people.origin, DOWN, UP), people.origin])

@@ -52,8 +52,17 @@ METRICS = {
     "mean_delay_s": Metric("Mean delay", "s", -1, 1),
     "tunnel_stops": Metric("Stops in the tunnel", "", -1),
     "headway_cv": Metric("Headway irregularity", "CV", -1, 2),
+    "overtakes": Metric("Overtakes", "", 0),
 }
-COUNTS = {"passengers", "delivered", "left_behind", "fleet", "transfers", "tunnel_stops"}
+COUNTS = {
+    "passengers",
+    "delivered",
+    "left_behind",
+    "fleet",
+    "transfers",
+    "tunnel_stops",
+    "overtakes",
+}
 CAPACITY = "capacity_wagons_per_hour"
 MEASURES = METRICS | {CAPACITY: Metric("Tube capacity", "wagons/h", 1)}
 HEADLINE = (

@@ -11,18 +11,17 @@ from skipstop.readers.clock import HOUR_S
 from skipstop.results.coping import short_of_flow
 from skipstop.schedules.equal_fleet import Rehearsal
 from skipstop.schedules.service import Service
-from skipstop.schedules.timetable import Timetable, Trip
+from skipstop.schedules.timetable import Trip
 
 
-def judge(
-    service: Service, timetable: Timetable, trips: Mapping[Trip, Sequence[Call]]
-) -> Rehearsal:
+def judge(service: Service, trips: Mapping[Trip, Sequence[Call]]) -> Rehearsal:
+    timetable = service.timetable
     settings, rows = service.scenario.settings, defaultdict(list)
     first_s = min(
         settings.start, settings.end - timetable.planner.longest_trip_s(timetable.modes[0])
     )
     for trip, (first, *_, last) in trips.items():
-        if first_s <= trip.arrivals_s[0] < settings.end:
+        if trip.course.line == service.number and first_s <= trip.arrivals_s[0] < settings.end:
             late_s = first.arrived_s - trip.arrivals_s[0]
             took_s = last.departed_s - first.arrived_s
             if service.keeps_time and not trip.course.on_request:

@@ -14,36 +14,37 @@ from skipstop.agents.logbook import calls_by_trip
 from skipstop.agents.railway import Railway
 from skipstop.results.coping import short_of_demand, short_of_flow
 from skipstop.results.glance import GLANCE, small_table
+from skipstop.results.legs import Rides, legs_table, sections_table
 from skipstop.results.metrics import METRICS
 from skipstop.results.shortfalls import Kind, Shortfall
 from skipstop.results.tallies import headways_s, hourly_rate, wagons_needed
 from skipstop.results.trajectories import Recorder
 from skipstop.scenario.line import DIRECTIONS
+from skipstop.schedules.service import Service
 
 
 class Result:
-    """`summary` is a dict. `passengers`, `stops` and `trajectories` are DataFrames."""
+    """`summary` is a dict. `passengers`, `legs`, `stops`, `sections` and `trajectories` are tables."""
 
     def __init__(self, railway: Railway, seed: int, recorder: Recorder | None) -> None:
-        service, logbook, track = railway.service, railway.logbook, railway.track
-        self.scenario, self.scheme, self.seed = service.scenario, service.name, seed
-        self.frequency = railway.timetable.frequency  # as it was planned for this run
-        self._service, self._people, self._log = service, logbook.people, logbook.columns()
+        plan, logbook, track = railway.plan, railway.logbook, railway.track
+        self.scenario, self.scheme, self.seed = plan.scenario, plan.name, seed
+        self.frequency = plan.frequency  # as it was planned for this run
+        self._plan, self._people, self._log = plan, logbook.people, logbook.columns()
+        self._legs = np.array(logbook.legs).reshape(-1, 4)
         self._recorder, self._under_way = recorder and recorder.so_far(), railway.running
         self._calls = [copy(c) if math.isnan(c.departed_s) else c for c in logbook.calls]
         self._mid_line = [list(passings) for passings in logbook.mid_line]
         self._until_s = min(track.clock_s, self.scenario.settings.end)
         self._energy = track.energy(logbook.standby_wagon_s)
-        self._fleet = logbook.fleet
-        if self.scenario.settings.service.fleet is None and not self._under_way:
-            moving_s = service.planner.longest_trip_s(railway.timetable.modes[0])
-            self._fleet = wagons_needed(service, self._calls, moving_s)
+        self._overtakes = int(track.rules["overtakes"].sum())
+        self._fleets = [self._fleet(each, logbook.fleet[each.number]) for each in plan.services]
         self.summary = self._summarise()
 
     def __getstate__(self) -> dict[str, Any]:
         """The finished tables, without the engine's records or any class of the user's."""
         names = ["scenario", "scheme", "seed", "frequency", "summary", "warnings", "shortfalls"]
-        names += ["passengers", "stops"]
+        names += ["passengers", "stops", "legs", "sections", "left_behind_at"]
         if self._recorder is not None or "trajectories" in vars(self):
             names.append("trajectories")
         return {name: getattr(self, name) for name in names} | {"_recorder": None}
@@ -59,29 +60,30 @@ class Result:
     @cached_property
     def warnings(self) -> list[str]:
         """What a reader of the summary must know, such as a flow that was not reached."""
-        return [*self.scenario.warnings, *self._service.warnings, *map(str, self.shortfalls)]
+        return [*self.scenario.warnings, *self._plan.warnings, *map(str, self.shortfalls)]
 
     @cached_property
     def shortfalls(self) -> list[Shortfall]:
         """Judged once the run is over."""
         if self._under_way:
             return []
-        log, service = self._log, self._service
+        log, services = self._log, self._plan.services
         settled, left = ~np.isnan(log["arrived_s"]) | log["removed"], log["left_behind"] > 0
         queued_s = log["extra_wait_s"] + log["gates_s"]
-        fleet = self.scenario.settings.service.fleet or self._fleet
-        unused = Shortfall(Kind.UNUSED, self.scheme, "", fleet - self._fleet, fleet)
+        fleet = sum(s.scenario.settings.service.fleet or self._fleets[s.number] for s in services)
+        unused = Shortfall(Kind.UNUSED, self.scheme, "", fleet - sum(self._fleets), fleet)
+        trips = calls_by_trip(self._calls)
         removed = Shortfall(Kind.REMOVED, self.scheme, "", int(log["removed"].sum()), len(left))
         return [
-            *short_of_flow(service, calls_by_trip(self._calls)),
-            *short_of_demand(service, self._people, settled, left, queued_s),
+            *(queue for service in services for queue in short_of_flow(service, trips)),
+            *short_of_demand(self._plan, self._people, log["stuck_at"], settled, left, queued_s),
             *(each for each in (unused, removed) if each.amount),
         ]
 
     @cached_property
     def passengers(self) -> pd.DataFrame:
         """A row for each passenger, in order of entry."""
-        people, log, names = self._people, self._log, np.array(self.scenario.line.names, object)
+        people, log, names = self._people, self._log, np.array(self.scenario.stations, object)
         first = log["first_call"]  # -1 for those who never boarded: the added last item
         departed_s = np.append(self.stops["departed_s"], np.nan)
         vehicle = pd.array([*self.stops["vehicle"], None], "Int64")
@@ -108,15 +110,15 @@ class Result:
     @cached_property
     def stops(self) -> pd.DataFrame:
         """A row for each call, warm-up included, in order of arrival."""
-        names = self.scenario.line.names
+        names, lines = self.scenario.stations, self.scenario.network.lines
         rows = [
             (
                 *(call.vehicle, call.trip.number, DIRECTIONS[course.direction]),
-                *(names[course.stations[call.index]], course.sub_platforms[call.index]),
+                *(names[course.places[call.index]], course.sub_platforms[call.index]),
                 *(call.arrived_s, call.departed_s, call.boarded, call.alighted, call.load),
                 *(course.wagons, call.left_behind, call.needed_s, call.tunnel_stops),
                 *(call.trip.arrivals_s[call.index], call.trip.departures_s[call.index]),
-                *(call.trip.mode.name, call.boarded_uncounted),
+                *(call.trip.mode.name, call.boarded_uncounted, lines[course.line].name),
             )
             for call in self._calls
             for course in (call.trip.course,)
@@ -124,9 +126,28 @@ class Result:
         columns = (
             "vehicle trip direction station sub_platform arrived_s departed_s boarded alighted "
             "load wagons left_behind needed_dwell_s tunnel_stops planned_arrival_s "
-            "planned_departure_s mode boarded_uncounted"
+            "planned_departure_s mode boarded_uncounted line"
         )
         return pd.DataFrame(rows, columns=columns.split())
+
+    @cached_property
+    def legs(self) -> pd.DataFrame:
+        """A row for each ride that a passenger has finished."""
+        return legs_table(self.scenario.network, self._rides, self.stops)
+
+    @cached_property
+    def sections(self) -> pd.DataFrame:
+        """A row for each line, direction and pair of neighbouring stations."""
+        return sections_table(self.scenario, self._rides, self._calls)
+
+    @cached_property
+    def left_behind_at(self) -> np.ndarray:
+        """For each passenger, the platform at which they last were; or -1."""
+        return np.where(self._log["left_behind"] > 0, self._log["stuck_at"], -1)
+
+    @cached_property
+    def _rides(self) -> Rides:
+        return Rides.of(self._legs, self._log, self._people)
 
     @cached_property
     def trajectories(self) -> pd.DataFrame:
@@ -148,7 +169,10 @@ class Result:
             call for call in self._calls if span[0] <= call.trip.arrivals_s[call.index] < span[1]
         ]
         delays_s = [max(call.arrived_s - call.trip.arrivals_s[call.index], 0.0) for call in calls]
-        gaps_s = np.concatenate([headways_s(self._service, each) for each in self._mid_line])
+        gaps_s = [
+            np.concatenate([headways_s(s, each) for each in self._mid_line[2 * s.number :][:2]])
+            for s in self._plan.services
+        ]
         return {
             "scheme": self.scheme,
             "passengers": len(arrived),
@@ -163,21 +187,31 @@ class Result:
             "net_kwh": energy.net_kwh,
             "wagon_km": energy.wagon_km,
             "wagons_per_hour": self._flow(),
-            "fleet": self._fleet,
+            "fleet": sum(self._fleets),
             **asdict(energy),
             "net_kwh_per_wagon_km": energy.net_kwh / energy.wagon_km if energy.wagon_km else None,
             "transfers": int(log["transfers"].sum()),
             "mean_delay_s": _mean(np.array(delays_s)),
             "tunnel_stops": sum(call.tunnel_stops for call in calls),
-            "headway_cv": float(gaps_s.std() / gaps_s.mean()) if len(gaps_s) > 1 else None,
+            "headway_cv": _mean(np.array([s.std() / s.mean() for s in gaps_s if len(s) > 1])),
+            "overtakes": self._overtakes,
             "copes": not any(each.kind.overload for each in self.shortfalls),
         }
+
+    def _fleet(self, service: Service, brought_out: int) -> int:
+        """A line's own fleet, or a ring's, is what it brought out. Others need no warm-up spares."""
+        if service.scenario.settings.service.fleet or service.line.is_ring or self._under_way:
+            return brought_out
+        calls = [call for call in self._calls if call.trip.course.line == service.number]
+        return wagons_needed(
+            service, calls, service.planner.longest_trip_s(service.timetable.modes[0])
+        )
 
     def _flow(self) -> float | None:
         span = self.scenario.settings.start, self._until_s
         if span[1] <= span[0]:
             return None
-        return fmean(
+        return len(self._plan.services) * fmean(
             hourly_rate(
                 [t for t, _ in passings], [trip.course.wagons for _, trip in passings], span
             )

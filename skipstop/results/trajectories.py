@@ -6,40 +6,52 @@ import numpy as np
 import pandas as pd
 
 from skipstop.agents.railway import Railway
-from skipstop.scenario.line import DIRECTIONS, DOWN, UP
+from skipstop.scenario.line import DIRECTIONS, UP
 
 
 class Recorder:
     """With `keep`, only that many of the latest moments are held."""
 
     def __init__(self, keep: int | None = None) -> None:
-        self._seconds: deque[np.ndarray] = deque([np.empty((5, 0))], keep)
+        self._lines = [""]
+        self._seconds: deque[np.ndarray] = deque([np.empty((6, 0))], keep)
 
     def record(self, railway: Railway) -> None:
         """Note the vehicles on the running line, if the clock shows a whole second."""
         track = railway.track
-        rows = np.concatenate([track.rows_in_line(UP), track.rows_in_line(DOWN)])
+        rows = track.rows_in_line()
         if len(rows) and track.clock_s % 1 == 0:
-            numbers = [railway.line.vehicles[row].number for row in rows.tolist()]
+            rows = rows[np.argsort(track.vehicles["route"][rows], kind="stable")]
+            numbers, now = (
+                [railway.line.vehicles[row].number for row in rows.tolist()],
+                track.vehicles[rows],
+            )
             motion = (
-                track.vehicles[field][rows] for field in ("direction", "position_m", "speed_ms")
+                now["route"],
+                now["position_m"],
+                now["speed_ms"],
+                now["front_leg"] == now["loop_leg"],
             )
             self._seconds.append(np.array([np.full(len(rows), track.clock_s), numbers, *motion]))
+            self._lines = [service.line.name for service in railway.plan.services]
 
     def so_far(self) -> "Recorder":
         """A copy that later moments leave alone."""
         copy = Recorder()
-        copy._seconds = self._seconds.copy()
+        copy._seconds, copy._lines = self._seconds.copy(), self._lines
         return copy
 
     def table(self) -> pd.DataFrame:
-        time_s, vehicle, direction, along_m, speed_ms = np.hstack(list(self._seconds))
+        time_s, vehicle, route, along_m, speed_ms, in_loop = np.hstack(list(self._seconds))
+        line, direction = np.divmod(route.astype(int), 2)
         return pd.DataFrame(
             {
                 "time_s": time_s.astype(int),
                 "vehicle": vehicle.astype(int),
-                "direction": np.array(DIRECTIONS, object)[direction.astype(int)],
+                "direction": np.array(DIRECTIONS, object)[direction],
                 "position_m": np.where(direction == UP, along_m, -along_m) + 0.0,
                 "speed_ms": speed_ms,
+                "line": np.array(self._lines, object)[line],
+                "in_loop": in_loop.astype(bool),
             }
         )

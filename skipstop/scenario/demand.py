@@ -10,7 +10,6 @@ import numpy as np
 
 from skipstop.readers import limits
 from skipstop.readers.clock import HOUR_S
-from skipstop.scenario.line import Line
 from skipstop.scenario.settings import Settings
 
 _AROUND_S = float(limits.DURATION_H * HOUR_S)
@@ -80,6 +79,14 @@ class Demand:
         last_s = np.minimum(self.start_s[rows] + self.span_s[rows], to_s)
         stations = self.origin[rows], self.destination[rows]
         return Demand(first_s, last_s - first_s, count[rows], *stations, self.shares)
+
+    def without_around(self, pairs: np.ndarray) -> "Demand":
+        """Without the uncounted trips for which this matrix is true."""
+        around = self.around
+        if around is None or around.shares is not None:
+            return self
+        count = around.count * ~pairs[around.origin, around.destination]
+        return replace(self, around=replace(around, count=count))
 
     def with_steady_edges(self, start_s: int, end_s: int) -> "Demand":
         """This demand, going on before and after the run at the rate of that edge."""
@@ -174,12 +181,12 @@ def share_within(start_s: np.ndarray, span_s: np.ndarray, from_s: float, to_s: f
     return np.where(span_s > 0, part, (start_s >= from_s) & (start_s < to_s))
 
 
-def synthetic_demand(settings: Settings, line: Line) -> Demand:
+def synthetic_demand(settings: Settings, weights: Sequence[float], apart_m: np.ndarray) -> Demand:
     """A gravity model: a pair's share is its stations' weights, fading with their distance."""
     demand = settings.demand
-    shares = np.outer(line.weights, line.weights)
+    shares = np.outer(weights, weights)
     if demand.decay_km is not None:
-        km = np.abs(np.subtract.outer(line.position_m, line.position_m)) / 1000
+        km = apart_m / 1000
         shares *= np.exp(-np.minimum(km / demand.decay_km, 500))
     np.fill_diagonal(shares, 0)
     rates = [demand.passengers_per_hour, *(p.passengers_per_hour for p in demand.period)]

@@ -13,15 +13,15 @@ from skipstop.readers.names import fold
 from skipstop.readers.tables import open_sheet
 from skipstop.scenario.demand import Demand, share_within
 from skipstop.scenario.demand_table import Trips, read_trips
-from skipstop.scenario.line import Line
 from skipstop.scenario.settings import Settings
+from skipstop.scenario.stations import Stations
 
 _OFF_LINE = -1
 _READING_KEYS = {"file", "columns", "where", "date", "rows", "sheet", "encoding", "decimal"}
 
 
 def file_demand(
-    name: str, settings: Settings, line: Line, files: Files, warnings: list[str]
+    name: str, settings: Settings, line: Stations, files: Files, warnings: list[str]
 ) -> Demand:
     """The file's trips that start and end on the line, between `start` and `end`."""
     demand = settings.demand
@@ -46,12 +46,12 @@ def file_demand(
     hours = f"{format_clock(settings.start)} to {format_clock(settings.end)}"
     if not kept.any():
         raise InputError(
-            f"{name}: has no trip between two stations of the line from {hours}. "
+            f"{name}: has no trip between two stations of the {line.called} from {hours}. "
             "Check start, end and the file's times."
         )
     other_days = start_s < -DAY_S
     reasons = {
-        "with an end off the line": count[off].sum(),
+        f"with an end off the {line.called}": count[off].sum(),
         "with both ends at one station": count[same].sum(),
         f"outside {hours}": (trips.count - count)[~other_days].sum(),
     }
@@ -77,7 +77,7 @@ def file_demand(
 
 
 def _stations(
-    names: Sequence[str], file: str, settings: Settings, line: Line, warnings: list[str]
+    names: Sequence[str], file: str, settings: Settings, line: Stations, warnings: list[str]
 ) -> np.ndarray:
     """The line's station for each name in the file; other lines' go to their interchange."""
     matched = [line.match(name) if name else None for name in names]
@@ -86,7 +86,7 @@ def _stations(
     if len(unmentioned) == len(line):
         raise InputError(
             f"{file}: none of its stations ({listed(strangers.values()) or 'it has no rows'}) is "
-            f"on the line ({listed(line.names)}). Match the names, or give the stations a 'code'."
+            f"on the {line.called} ({listed(line.names)}). Match the names, or give the stations a 'code'."
         )
     if unmentioned:
         hints = (_with_nearest(station, strangers) for station in unmentioned[:20])

@@ -1,27 +1,37 @@
 """A scenario in forms that can be moved to another folder."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import tomli_w
 
 from skipstop.readers.files import EXAMPLES
+from skipstop.scenario.line import Line
 from skipstop.scenario.scenario import Scenario, file_keys, load
 
 
 def to_toml(scenario: Scenario) -> str:
     """Every key with its value. Stations are written out; other files keep their full paths."""
-    written, line = _pruned(scenario.to_dict()), scenario.line
-    if not isinstance(scenario.settings.line.stations, int):
-        columns = (line.names, line.position_m, line.types, line.codes, line.weights)
-        written["line"].pop("sheet", None)
-        written["line"]["stations"] = [
-            {"station": name, "position_m": position}
-            | ({"type": kind} if kind else {})
-            | ({"code": code} if code else {})
-            | ({"weight": weight} if weight != 1 else {})
-            for name, position, kind, code, weight in zip(*columns, strict=True)
-        ]
+    written = _pruned(scenario.to_dict())
+    for line in scenario.network.lines:
+        table = written["lines"][line.name] if line.name else written["line"]
+        if not isinstance(table["stations"], int):
+            table.pop("sheet", None)
+            table["stations"] = _stations(line)
     return tomli_w.dumps(written)
+
+
+def _stations(line: Line) -> list[dict[str, Any]]:
+    spots: Sequence[Sequence[float]] = line.coordinates or [() for _ in line.names]
+    columns = (line.names, line.position_m, line.types, line.codes, line.weights, spots)
+    return [
+        {"station": name, "position_m": position}
+        | ({"type": kind} if kind else {})
+        | ({"code": code} if code else {})
+        | ({"weight": weight} if weight != 1 else {})
+        | ({"lat": spot[0], "lon": spot[1]} if spot else {})
+        for name, position, kind, code, weight, spot in zip(*columns, strict=True)
+    ]
 
 
 def input_digests(scenario: Scenario) -> dict[str, str]:
@@ -35,8 +45,9 @@ def example_files(name: str) -> dict[str, bytes]:
     example = load(EXAMPLES / f"{name}.toml")
     text, files = (EXAMPLES / f"{name}.toml").read_text(encoding="utf-8"), {}
     for holder, key, dotted in file_keys(example.written):
-        files[f"{key}.csv"] = example.files.read(holder[key], dotted)
-        text = text.replace(holder[key], f"{key}.csv")
+        plain = f"{dotted.split('.')[1]}-{key}.csv" if dotted.startswith("lines.") else f"{key}.csv"
+        files[plain] = example.files.read(holder[key], dotted)
+        text = text.replace(holder[key], plain)
     return {"scenario.toml": text.encode()} | files
 
 

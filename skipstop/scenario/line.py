@@ -1,8 +1,7 @@
 """The line: its stations, and the speed limits, gradients and curves between them."""
 
 import math
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +13,7 @@ from skipstop.readers.options import FileOptions
 from skipstop.readers.tables import Column, Field, Sheet, find_table, open_sheet
 from skipstop.readers.tables.sheet import sheet_of
 from skipstop.scenario.settings import LineSettings, Settings
+from skipstop.scenario.stations import Stations
 
 UP, DOWN = 0, 1
 DIRECTIONS = ("up", "down")
@@ -26,6 +26,8 @@ STATION_FIELDS = {
     "type": Field(("type", "station type")),
     "code": Field(("code", "station code", "stop id", "id")),
     "weight": Field(("weight",)),
+    "lat": Field(("lat", "latitude", "stop lat")),
+    "lon": Field(("lon", "longitude", "lng", "stop lon")),
 }
 _PROFILE_FIELDS = {
     "position_m": _POSITION,
@@ -51,79 +53,107 @@ LEVEL = Profile(np.array([-math.inf]), np.array([math.inf]), np.zeros(1), np.zer
 
 
 @dataclass(frozen=True)
-class Line:
-    """Stations in rising order of position. `signals_m` has the user's own, by direction."""
+class Line(Stations):
+    """Stations in rising order of position. A ring has its first again as its last.
+
+    `name` is empty for a scenario's only line. `signals_m` has the user's own, by direction.
+    `room_m` is the longest platform that any scheme may use. Vehicles load and unload off the
+    running line at the `terminals`: the ends through which no line runs on.
+    """
 
     names: list[str]
     position_m: list[float]
     types: list[str]
     codes: list[str]
     weights: list[float]
+    coordinates: list[tuple[float, float]] | None = None
     profile: Profile = LEVEL
     signals_m: tuple[list[float], list[float]] | None = None
+    name: str = ""
+    room_m: float = 0.0
+    own_track: bool = False
+    loops: frozenset[int] = frozenset()
+    terminals: tuple[int, ...] = ()
+    has_switches: bool = False
 
-    def __len__(self) -> int:
-        return len(self.names)
+    @property
+    def key(self) -> str:
+        """Its table in the scenario."""
+        return f"lines.{self.name}" if self.name else "line"
+
+    @property
+    def called(self) -> str:
+        return f"line '{self.name}'" if self.name else "line"
+
+    @property
+    def is_ring(self) -> bool:
+        return self.names[0] == self.names[-1]
+
+    @property
+    def length_m(self) -> float:
+        return self.position_m[-1] - self.position_m[0]
+
+    def ends_at(self, station: int) -> bool:
+        return not self.is_ring and station in (0, len(self) - 1)
+
+    def is_seam(self, station: int) -> bool:
+        """Whether one lap of a ring ends here, and the next begins."""
+        return self.is_ring and station in (0, len(self) - 1)
 
     def order(self, direction: int) -> range:
         """The stations' indexes in the order of travel."""
         return range(len(self)) if direction == UP else range(len(self) - 1, -1, -1)
 
-    @cached_property
-    def _index(self) -> dict[str, int]:
-        """Exact spellings outrank folded ones, and names outrank codes."""
-        codes = [(code, i) for i, cell in enumerate(self.codes) for code in cell.split("|") if code]
-        names = [(name, i) for i, name in enumerate(self.names)]
-        numeric = {str(int(code)): i for code, i in codes if code.isdecimal()}
-        return numeric | {fold(text): i for text, i in codes + names} | dict(codes + names)
-
-    def match(self, name: str) -> int | None:
-        """The station with this name or code, whatever its case, accents and spacing."""
-        keys = (name, fold(name), name.removesuffix(".0").lstrip("0"))
-        return next((self._index[key] for key in keys if key in self._index), None)
-
-    def find(self, name: str, key: str) -> int:
-        """The station that the scenario's `key` names."""
-        index = self.match(name)
-        if index is None:
-            raise InputError(f"{key}: the line has no '{name}'. {suggest(name, self.names)}")
-        return index
+    def place(self, station: int, direction: int) -> str:
+        """A platform, as a message names it."""
+        within = ", ".join(filter(None, (self.name, DIRECTIONS[direction])))
+        return f"{self.names[station]} ({within})"
 
 
-def read_line(settings: Settings, files: Files, warnings: list[str]) -> Line:
+def read_line(name: str, settings: Settings, files: Files, warnings: list[str]) -> Line:
     """The line that the settings describe, with its files read and checked."""
-    line = settings.line
+    given, table = settings.line, f"lines.{name}" if name else "line"
 
-    def sheet(name: str, key: str, options: FileOptions) -> Sheet:
-        return open_sheet(files.read(name, key), name, "line", options, warnings)
+    def sheet(file: str, key: str, options: FileOptions) -> Sheet:
+        return open_sheet(files.read(file, key), file, table, options, warnings)
 
-    beside = FileOptions(encoding=line.encoding, decimal=line.decimal)
-    profile = _profile(sheet(line.profile, "line.profile", beside)) if line.profile else LEVEL
-    given = settings.signalling.signals
-    signals = (sorted(given), sorted(given)) if isinstance(given, list) else None
-    if isinstance(given, str):
-        signals = _signals(sheet(given, "signalling.signals", beside))
-    if isinstance(line.stations, int):
-        stations = _even_stations(line.stations, line)
-    elif isinstance(line.stations, str):
-        stations = _stations(sheet(line.stations, "line.stations", line))
+    beside = FileOptions(encoding=given.encoding, decimal=given.decimal)
+    profile = _profile(sheet(given.profile, f"{table}.profile", beside)) if given.profile else LEVEL
+    listed = settings.signalling.signals
+    signals = (sorted(listed), sorted(listed)) if isinstance(listed, list) else None
+    if isinstance(listed, str):
+        signals = _signals(sheet(listed, "signalling.signals", beside))
+    if isinstance(given.stations, int):
+        line = _even_stations(given.stations, given)
+    elif isinstance(given.stations, str):
+        line = _stations(sheet(given.stations, f"{table}.stations", given))
     else:
-        stations = _stations(sheet_of(line.stations, "line.stations", "line"))
-    length_m = stations[1][-1] - stations[1][0]
-    limits.at_most(length_m, limits.LINE_M, "line: metres", "Give positions in metres.")
-    return Line(*stations, profile, signals)
+        line = _stations(sheet_of(given.stations, f"{table}.stations", table))
+    limits.at_most(line.length_m, limits.LINE_M, f"{table}: metres", "Give positions in metres.")
+    line = replace(line, name=name, profile=profile, signals_m=signals, own_track=given.own_track)
+    return replace(line, room_m=settings.room_m, loops=_loops(line, given))
 
 
-_Stations = tuple[list[str], list[float], list[str], list[str], list[float]]
+def _loops(line: Line, given: LineSettings) -> frozenset[int]:
+    between = range(1, len(line) - 1)
+    if given.loops == "all":
+        return frozenset(between)
+    stations = [line.find(name, f"{line.key}.loops") for name in given.loops]
+    for end in set(stations).difference(between):
+        raise InputError(
+            f"{line.key}.loops: every vehicle calls at '{line.names[end]}', where its trip begins "
+            "or ends, so nobody could pass there. Remove it from the list."
+        )
+    return frozenset(stations)
 
 
-def _even_stations(count: int, line: LineSettings) -> _Stations:
+def _even_stations(count: int, line: LineSettings) -> Line:
     names = [f"S{i + 1}" for i in range(count)]
     positions = [float(i * line.spacing_m) for i in range(count)]
-    return names, positions, [""] * count, [""] * count, [1.0] * count
+    return Line(names, positions, [""] * count, [""] * count, [1.0] * count)
 
 
-def _stations(sheet: Sheet) -> _Stations:
+def _stations(sheet: Sheet) -> Line:
     columns = find_table(sheet, STATION_FIELDS).read()
     kept = ~columns["station"].totals()
     columns = {name: column.only(kept) for name, column in columns.items()}
@@ -132,7 +162,8 @@ def _stations(sheet: Sheet) -> _Stations:
     if count < 2:
         raise InputError(f"{sheet.name}: has {count} stations. A line needs at least two.")
     limits.at_most(count, limits.STATIONS, f"{sheet.name}: stations", "Keep one line.")
-    _all_differ(station, names, "Give each station a name of its own.")
+    distinct = count - (count > 3 and names[0] == names[-1])  # a ring has three or more
+    _all_differ(station, names[:distinct], "Give each station a name of its own.")
     station.refuse_any(np.array(names) == "", "is empty. Give the station a name.")
     blanks = [""] * count
     types = [text.upper() for text in columns["type"].texts()] if "type" in columns else blanks
@@ -141,11 +172,27 @@ def _stations(sheet: Sheet) -> _Stations:
         columns["type"].refuse_any(unknown, "is not a station type. Use A, B, C or nothing.")
     codes = columns["code"].texts() if "code" in columns else blanks
     if "code" in columns:
-        _all_differ(columns["code"], codes, "Give each station a code of its own, or none.")
+        _all_differ(
+            columns["code"], codes[:distinct], "Give each station a code of its own, or none."
+        )
     weights = columns["weight"].numbers(blank=1) if "weight" in columns else np.ones(count)
     if "weight" in columns:
         columns["weight"].refuse_any((weights <= 0) | (weights > 1e9), "must be from 0 to 1e9.")
-    return names, _rising(columns["position_m"]).tolist(), types, codes, weights.tolist()
+    positions_m = _rising(columns["position_m"]).tolist()
+    return Line(names, positions_m, types, codes, weights.tolist(), _coordinates(columns))
+
+
+def _coordinates(columns: dict[str, Column]) -> list[tuple[float, float]] | None:
+    """Only the map uses them, so a table without usable ones is no fault."""
+    try:
+        lat, lon = (
+            np.array([float(text.replace(",", ".")) for text in columns[name].texts()])
+            for name in ("lat", "lon")
+        )
+    except (KeyError, ValueError):
+        return None
+    on_earth = (np.abs(lat) <= 90).all() and (np.abs(lon) <= 360).all()
+    return list(zip(lat.tolist(), lon.tolist(), strict=True)) if on_earth else None
 
 
 def _all_differ(column: Column, texts: list[str], cure: str) -> None:

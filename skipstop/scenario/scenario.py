@@ -3,29 +3,39 @@
 import copy
 import os
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from skipstop.errors import InputError, listed
 from skipstop.readers.files import EXAMPLES, Files, read_bytes
 from skipstop.readers.toml import check, parse_toml
 from skipstop.scenario.repeating import find_inputs, read_stored_run
 from skipstop.scenario.service_day import on_service_day
-from skipstop.scenario.settings import Settings
+from skipstop.scenario.settings import ALTERNATIVES, Settings
+
+if TYPE_CHECKING:
+    from skipstop.scenario.demand import Demand
+    from skipstop.scenario.line import Line
+    from skipstop.scenario.network import Network
 
 _FILE_KEYS = ("file", "columns", "where", "date", "rows", "sheet", "interchange", "interval_min")
 # Setting a key drops the keys that it is the alternative to.
 _REPLACES = {
-    "service.fleet": ("wagons_per_hour", "headway_s", "period"),
-    "service.wagons_per_hour": ("fleet", "headway_s", "period"),
-    "service.headway_s": ("fleet", "wagons_per_hour", "period"),
+    **{f"service.{key}": others for key, others in ALTERNATIVES.items() if key != "period"},
     "demand.file": ("passengers_per_hour", "period", "decay_km"),
     "demand.passengers_per_hour": (*_FILE_KEYS, "period"),
 }
 
 
 class Scenario:
-    """Everything that a run needs. Make one with `load`, and vary it with `set`."""
+    """Everything that a run needs. Make one with `load`, and vary it with `set`.
+
+    `lines` has each line as a scenario of its own, for planning it: with its own settings, and the
+    demand that rides it. Such a one is the line `number` of the network `whole`.
+    """
+
+    number = 0
 
     def __init__(
         self, written: Mapping[str, Any], source: str, files: Files, said: tuple[str, ...] = ()
@@ -34,11 +44,16 @@ class Scenario:
         self.source, self.files, self._said = source, files, said
         self.settings = on_service_day(check(Settings, self.written, source))
         # Only now, so that a wrong key is reported without waiting for NumPy.
-        from skipstop.scenario.assembly import assemble
+        from skipstop.scenario.assembly import read_demand, read_network
+        from skipstop.scenario.line_settings import merged
 
         warnings = list(said)
         try:
-            self.line, self.demand = assemble(self.settings, files, warnings)
+            self._by_line = merged(self.written, self.settings)
+            self.network: Network = read_network(self.settings, self._by_line, files, warnings)
+            self.whole = self.network
+            self.demand: Demand = read_demand(self.settings, self.network, files, warnings)
+            _ = self.lines if self.settings.lines else None  # which checks their own settings
             for holder, key, dotted in file_keys(self.written):
                 files.read(holder[key], dotted)
         except InputError as error:
@@ -50,9 +65,40 @@ class Scenario:
         return self.settings.name
 
     @property
+    def line(self) -> "Line":
+        """Of a scenario that has just one."""
+        (line,) = self.network.lines
+        return line
+
+    @cached_property
+    def lines(self) -> list["Scenario"]:
+        from skipstop.scenario.assembly import check_names, loading
+        from skipstop.scenario.line_settings import narrowed
+
+        if not self.settings.lines and not self.line.is_ring:
+            return [self]
+        found, rides = [], loading(self.network, self.files)
+        for number, own in enumerate(self._by_line.values()):
+            settings = narrowed(own, self.settings, self.network, number)
+            part = self.replaced(settings, rides.on_line(self.demand, number))
+            part.number, part.network = number, self.network.only(number)
+            vars(part)["lines"] = [part]
+            check_names(settings.model_copy(update={"entry_limit": []}), part.line)
+            found.append(part)
+        return found
+
+    def replaced(self, settings: Settings, demand: "Demand") -> "Scenario":
+        """For a trial within one run. It is not checked, and cannot be stored."""
+        other = object.__new__(Scenario)
+        vars(other).update(vars(self), settings=settings, demand=demand)
+        if vars(self).get("lines") == [self]:
+            vars(other)["lines"] = [other]
+        return other
+
+    @property
     def stations(self) -> list[str]:
-        """The stations' names, in the `up` direction."""
-        return list(self.line.names)
+        """The stations' names, in the `up` direction, line by line."""
+        return list(self.network.names)
 
     @property
     def warnings(self) -> list[str]:
@@ -87,19 +133,17 @@ class Scenario:
         resolved = self.settings.model_dump(mode="json", by_alias=True, exclude_none=True)
         if resolved["service"].keys() & {"fleet", "headway_s"}:
             del resolved["service"]["wagons_per_hour"]
+        del resolved["line" if self.settings.lines else "lines"]
         if self.settings.demand.file is not None:
             del resolved["demand"]["passengers_per_hour"], resolved["demand"]["period"]
         return resolved
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return Scenario, (self.written, self.source, self.files, self._said)
 
     def __deepcopy__(self, memo: dict[int, Any]) -> "Scenario":
         """It never changes, so copies of a model or a result can share it."""
         return self
 
     def __repr__(self) -> str:
-        return f"<Scenario {self.name!r}: {len(self.line)} stations>"
+        return f"<Scenario {self.name!r}: {len(self.network)} stations>"
 
 
 Source = Scenario | str | os.PathLike[str] | Mapping[str, Any]
@@ -165,6 +209,8 @@ def file_keys(written: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], str,
     holders = {name: written.get(name) for name in ("line", "signalling", "demand")}
     if isinstance(schemes, dict):
         holders |= {f"schemes.{name}": table for name, table in schemes.items()}
+    if isinstance(lines := written.get("lines"), dict):
+        holders |= {f"lines.{name}": table for name, table in lines.items()}
     for name, holder in holders.items():
         for key in ("stations", "profile", "signals", "file"):
             if isinstance(holder, dict) and isinstance(holder.get(key), str):
@@ -180,9 +226,12 @@ def input_paths(scenario: Scenario) -> list[Path]:
 def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files) -> dict[str, Any]:
     written = copy.deepcopy(original)
     for dotted, value in changes.items():
-        section = written.get(dotted.partition(".")[0])
+        *tables, last = dotted.split(".")
+        section: Any = written
+        for table in tables:
+            section = section.get(table) if isinstance(section, dict) else None
         if value is not None and isinstance(section, dict):
-            for key in _REPLACES.get(dotted, ()):
+            for key in _REPLACES.get(".".join([*tables[-1:], last]), ()):
                 section.pop(key, None)
         _assign(written, dotted, plain(value))
     for holder, key, dotted in file_keys(written):

@@ -73,12 +73,20 @@ class TimetableSettings(Section):
     file: str
 
 
+class ByLineSettings(Section):
+    """A line that is not named runs all-stop."""
+
+    kind: Literal["by-line"]
+    lines: dict[str, Name]
+
+
 SchemeSettings = Annotated[
     PlainSettings
     | CycleSettings
     | ABSettings
     | ExplicitSettings
     | SwitchSettings
-    | TimetableSettings,
+    | TimetableSettings
+    | ByLineSettings,
     Field(discriminator="kind"),
 ]

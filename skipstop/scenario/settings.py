@@ -10,7 +10,7 @@ from skipstop.readers import limits
 from skipstop.readers.clock import HOUR_S, SMALL_HOURS_S, following, format_clock
 from skipstop.readers.options import FileOptions
 from skipstop.readers.toml import FORMAT, Clock, Format, Name, Seconds, Section, WrongKey
-from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES, Flow, SchemeSettings
+from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES, ByLineSettings, Flow, SchemeSettings
 
 Direction = Literal["up", "down"]
 Rate = Annotated[float, Field(ge=0.05, le=10)]
@@ -18,6 +18,14 @@ Speed = Annotated[float, Field(ge=5, le=500)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 Headway = Annotated[float, Field(ge=1, le=36_000)]
+
+# Setting one of these keys of `service` drops those that it is the alternative to.
+ALTERNATIVES = {
+    "fleet": ("wagons_per_hour", "headway_s", "period"),
+    "wagons_per_hour": ("fleet", "headway_s", "period"),
+    "headway_s": ("fleet", "wagons_per_hour", "period"),
+    "period": ("fleet",),
+}
 
 
 class Stretch(Section):
@@ -56,6 +64,21 @@ class LineSettings(FileOptions):
     spacing_m: Positive = 1200
     profile: str | None = None
     platform_m: Positive | None = None
+    loops: list[Name] | Literal["all"] = []
+    turnout_kmh: Speed = 40
+    own_track: bool = False
+
+
+class NetworkLine(LineSettings):
+    """`service` and `wagon` are checked once they are laid over the common tables."""
+
+    service: dict[str, Any] = {}
+    wagon: dict[str, Any] = {}
+
+
+class Walk(Section):
+    between: list[Name] = Field(min_length=1, max_length=2)
+    seconds: Seconds
 
 
 class WagonSettings(Section):
@@ -155,6 +178,8 @@ class DemandSettings(FileOptions):
     scale: Amount = 1
     warm_up: bool = True
     platform_choice: Literal["first-due", "random"] = "first-due"
+    route_choice: Literal["fewest-changes", "quickest"] = "fewest-changes"
+    change_s: Seconds = 120
     walk_speed_ms: float | None = Field(None, ge=0.1, le=100)
 
     @model_validator(mode="after")
@@ -204,6 +229,7 @@ class ServiceSettings(Section):
     buffer_pct: float = Field(0, ge=0, le=100)
     early_departure: bool | None = None
     holding: float = Field(0, ge=0, le=1)
+    overtake_within_s: Seconds | None = None
     clear_within_h: float = Field(24, gt=0, le=limits.DURATION_H)
 
     @model_validator(mode="after")
@@ -230,6 +256,7 @@ class ServiceSettings(Section):
 class Incident(Section):
     at: Clock
     station: Name
+    line: Name | None = None
     direction: Direction = "up"
     seconds: Seconds = 300
     siding: bool = False
@@ -247,6 +274,8 @@ class Settings(Section):
     start: Clock = 7 * HOUR_S
     end: Clock = 8 * HOUR_S
     line: LineSettings = Field(default_factory=LineSettings)
+    lines: dict[str, NetworkLine] = {}
+    walk: list[Walk] = []
     wagon: WagonSettings = Field(default_factory=WagonSettings)
     signalling: SignallingSettings = Field(default_factory=SignallingSettings)
     running: RunningSettings = Field(default_factory=RunningSettings)
@@ -273,6 +302,30 @@ class Settings(Section):
         if self.hours > limits.DURATION_H:
             raise WrongKey("end", f"is past the limit of {limits.DURATION_H} hours after start.")
         return self
+
+    @model_validator(mode="after")
+    def _one_line_or_several(self) -> Self:
+        if self.lines and "line" in self.model_fields_set:
+            raise WrongKey("line", "cannot go with [lines]. Set the key as lines.NAME.KEY.")
+        if len(self.lines) > limits.LINES:
+            raise WrongKey("lines", f"are past the limit of {limits.LINES}. Keep fewer lines.")
+        if any(not name.strip() or "." in name for name in self.lines):
+            raise WrongKey("lines", "give each line a name, without a full stop in it.")
+        if len(self.lines) > 1 and self.signalling.signals is not None:
+            raise WrongKey("signalling.signals", "are positions on one line. Remove the key.")
+        for name, table in self.schemes.items():
+            for line in table.lines if isinstance(table, ByLineSettings) else ():
+                if line not in self.lines:
+                    cure = suggest(line, self.lines) if self.lines else "Add [lines.NAME] tables."
+                    raise WrongKey(f"schemes.{name}.lines", f"there is no line '{line}'. {cure}")
+        return self
+
+    @property
+    def room_m(self) -> float:
+        """Unless the line says otherwise, a platform takes a consist or HTOM's four wagons."""
+        berths, length_m = max(self.service.consist_wagons, 4), self.wagon.length_m
+        usual_m = (berths - 1) * (length_m + self.signalling.margin_m) + length_m
+        return self.line.platform_m or usual_m
 
     @property
     def provenance(self) -> str:

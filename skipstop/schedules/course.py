@@ -1,7 +1,7 @@
 """A pattern laid on the line: where exactly it stops, and how long it takes when alone."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
@@ -13,11 +13,10 @@ from skipstop.scenario.assembly import check_spacing
 from skipstop.scenario.line import DIRECTIONS, DOWN, UP
 from skipstop.schedules.pattern import Pattern, Scheme, Way, colour
 from skipstop.schedules.running import bauer_mean_s, bauer_spread_s
-from skipstop.track import Track
+from skipstop.track import DOCKED, Track
 from skipstop.track.layout import along
-
-# Unless the scenario says otherwise, a platform takes a consist or HTOM's four wagons.
-_LEAST_BERTHS = 4
+from skipstop.track.links import route_of
+from skipstop.track.records import ROUNDING_M
 
 Ends = tuple[int, int]  # the first and the last station of a trip
 
@@ -26,7 +25,11 @@ Ends = tuple[int, int]  # the first and the last station of a trip
 class Course:
     """Each sequence has an item for each call, but the last three have one for each run between.
 
-    `stations` index the line. `passing_saves_s` is the running time that a request stop costs.
+    `stations` index the line, and `places` and `platforms` the network. `fronts_m` are those of the
+    platforms. `shares_track` is whether other lines call at some of them, and `lap_m` the length of
+    the ring that it goes round, if any.
+
+    `passing_saves_s` is the running time that a request stop costs.
     `run_s` is the mean time of a lone vehicle, `spread_s` its standard deviation, and `driven_s`
     the time that physics alone gives.
     """
@@ -39,6 +42,12 @@ class Course:
     stations: Sequence[int]
     stops_m: Sequence[float]
     sub_platforms: Sequence[str]
+    line: int
+    places: Sequence[int]
+    platforms: Sequence[int]
+    fronts_m: Sequence[float]
+    shares_track: bool
+    lap_m: float
     passing_saves_s: Sequence[float] = ()
     run_s: Sequence[float] = ()
     spread_s: Sequence[float] = ()
@@ -53,6 +62,51 @@ class Course:
         """The number of the call at each station that is served."""
         return {station: call for call, station in enumerate(self.stations)}
 
+    @cached_property
+    def route(self) -> int:
+        return route_of(self.line, self.direction)
+
+    @property
+    def is_lap(self) -> bool:
+        return self.lap_m > 0
+
+    @cached_property
+    def ahead(self) -> list[frozenset[int]]:
+        """By call: the places to which anybody on that platform may ride.
+
+        On a platform of its own, nobody waits for a place that is behind it. On a shared one, a
+        ring is no way to what lies more than half way round.
+        """
+        calls = range(len(self.places))
+        if not self.shares_track:
+            return [frozenset(self.places)] * len(calls)
+        if not self.is_lap:
+            return [frozenset(self.places[call + 1 :]) for call in calls]
+        return [
+            frozenset(
+                place
+                for place, front_m in zip(self.places, self.fronts_m, strict=True)
+                if (front_m - here_m) % self.lap_m <= self.lap_m / 2 + ROUNDING_M
+            )
+            for here_m in self.fronts_m
+        ]
+
+    @cached_property
+    def serves(self) -> list[frozenset[Hashable]]:
+        """By call: what people want who board there.
+
+        That is a place, by any vehicle; or a place with a line or a course, by only that one.
+        """
+        own = [(place, only) for place in self.places for only in (self.line, self)]
+        sets = {places: places.union(own) for places in dict.fromkeys(self.ahead)}
+        return [sets[places] for places in self.ahead]
+
+    def call_to(self, place: int, after: int) -> int | None:
+        try:
+            return self.places.index(place, after + 1)
+        except ValueError:
+            return None
+
     def pace(self, run: int, score: float) -> float:
         """How much faster than physics to drive a run whose time is `score` deviations off."""
         wanted_s = max(self.run_s[run] + score * self.spread_s[run], self.run_s[run] / 2)
@@ -66,9 +120,7 @@ class Surveyor:
         self._scenario, settings = scenario, scenario.settings
         self._length_m = settings.wagon.length_m
         self.pitch_m = self._length_m + settings.signalling.margin_m
-        berths = max(settings.service.consist_wagons, _LEAST_BERTHS)
-        usual_m = (berths - 1) * self.pitch_m + self._length_m
-        self._platform_m = settings.line.platform_m or usual_m
+        self._platform_m = settings.room_m
         room_m = min(self._platform_m, *(b - a for a, b in pairwise(scenario.line.position_m)))
         self.berths = math.floor((room_m - self._length_m) / self.pitch_m + 1e-9) + 1
         trips = scenario.demand.matrix(len(scenario.line))
@@ -115,21 +167,30 @@ class Surveyor:
         if needed_m > self._platform_m + 1e-6:
             raise InputError(
                 f"scheme '{name}' needs {needed_m:g} m of platform, and there are "
-                f"{self._platform_m:g} m. Raise line.platform_m, or use fewer berths or wagons."
+                f"{self._platform_m:g} m. Raise {line.key}.platform_m, or use fewer berths or wagons."
             )
         check_spacing(self._scenario.settings, line, needed_m)
         direction = UP if stations[0] < stations[-1] else DOWN
         fronts_m = [along(direction, line.position_m[stations[call]]) for call in calls]
-        berths = [berth_at[call] for call in calls]
+        berths, called = [berth_at[call] for call in calls], [stations[call] for call in calls]
+        is_lap = line.is_seam(called[0]) and line.is_seam(called[-1])
+        berths[-1] = berths[0] if is_lap else berths[-1]  # the next lap begins where this one ends
+        whole, number = self._scenario.whole, self._scenario.number
         course = Course(
             direction,
             pattern.wagons,
             pattern.on_request,
             leeway_m,
             needed_m,
-            [stations[call] for call in calls],
+            called,
             [front - berth * self.pitch_m for front, berth in zip(fronts_m, berths, strict=True)],
             ["" if pattern.berths is None else colour(berth) for berth in berths],
+            number,
+            [whole.places[number][station] for station in called],
+            [whole.platforms[number][direction][station] for station in called],
+            fronts_m,
+            len(whole.group_of(number)) > 1,
+            line.length_m * is_lap,
         )
         return self._timed(name, course)
 
@@ -165,9 +226,7 @@ class Surveyor:
 
     @cached_property
     def _track(self) -> Track:
-        track = Track(self._scenario, self._platform_m, 0.0)
-        track.rules["mid_line_m"] = math.inf
-        return track
+        return Track(self._scenario, [self._platform_m], 0.0)
 
     def _drive_alone(self, course: Course) -> Iterator[float]:
         track = self._track
@@ -177,12 +236,14 @@ class Surveyor:
             left_s = track.clock_s
             track.send(row, stop_m)
             events = track.advance(left_s + DAY_S)
+            while events and events[-1][2] != DOCKED:
+                events = track.advance(left_s + DAY_S)
             if not events:
                 raise InputError(
                     f"wagon: it takes over a day to reach '{self._scenario.line.names[station]}'. "
                     "Raise its power or force, or lower its resistance."
                 )
-            yield events[0][0] - left_s
+            yield events[-1][0] - left_s
         track.remove(row)
 
 

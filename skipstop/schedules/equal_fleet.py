@@ -1,10 +1,12 @@
-"""The best even service that a fleet keeps up, found by rehearsing the undisturbed run."""
+"""What only a rehearsal of the undisturbed run can settle: a fleet's best service, and a lap."""
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
 from skipstop.schedules.course import Ends
+from skipstop.schedules.plan import Plan
+from skipstop.schedules.rings import Overfull, planned_lap_s
 from skipstop.schedules.service import Service
 from skipstop.schedules.timetable import Timetable
 
@@ -15,6 +17,8 @@ _CLOSE = 0.01
 _ACCURACY = 0.001
 # A service counts as even while its departures are at most this late on average.
 _EVEN_S = 30
+# A ring gets more vehicles while its laps begin this late, unless they take twice their time.
+_LATE_LAP_S, _LONGEST_LAP, _MOST_LAP_REHEARSALS = 5, 2, 4
 
 
 class Rehearsal(NamedTuple):
@@ -25,16 +29,47 @@ class Rehearsal(NamedTuple):
     got_through: float
 
 
-def best_timetable(
-    service: Service, rehearse: Callable[[Service, Timetable], Rehearsal]
-) -> Timetable:
+Rehearse = Callable[[Service], Rehearsal]
+
+
+def settle(plan: Plan, rehearse: Callable[[Plan, int], Rehearsal]) -> Plan:
+    """Line by line, each rehearsed among the others as they stand."""
+    for line in range(len(plan.services)):
+        service, calm = plan.own_service(line), plan.undisturbed()
+
+        def in_network(trial: Service, calm: Plan = calm, line: int = line) -> Rehearsal:
+            return rehearse(calm.with_services({line: trial.undisturbed()}), line)
+
+        if service.line.is_ring and not service.published:
+            plan = plan.with_services({line: _with_enough_laps(service, in_network)})
+        elif service.scenario.settings.service.fleet is not None:
+            best = service.with_timetable(_best_timetable(service, in_network))
+            plan = plan.with_services({line: best})
+    return plan
+
+
+def _with_enough_laps(service: Service, rehearse: Rehearse) -> Service:
+    """Crowds and other vehicles may make a lap longer than planned. Then the ring needs more."""
+    planned_s = max(planned_lap_s(mode, service.planner) for mode in service.timetable.modes)
+    for _ in range(_MOST_LAP_REHEARSALS):
+        seen = rehearse(service)
+        longer = max(seen.took_s.values(), default=0) * (1 + _CLOSE) / planned_s
+        if seen.late_s <= _LATE_LAP_S or longer > _LONGEST_LAP:
+            break
+        try:
+            service = service.with_lap(longer)
+        except Overfull:
+            break  # the run itself then shows that the flow is not kept up
+    return service
+
+
+def _best_timetable(service: Service, rehearse: Rehearse) -> Timetable:
     """Trips take longer or shorter as the flow changes, so this closes in from both sides."""
-    service = service.undisturbed()
     rostering = service.rostering(service.timetable.modes[0])
     timetable, kept, fallback = service.timetable, None, None
     too_much, step = math.inf, _CLOSE
     for _ in range(_MOST_REHEARSALS):
-        seen, flow = rehearse(service, timetable), _flow(timetable)
+        seen, flow = rehearse(service.with_timetable(timetable)), _flow(timetable)
         fitted = rostering.tightest(seen.took_s)
         fallback = fallback or fitted
         possible = min(_flow(fitted), seen.got_through)

@@ -11,7 +11,7 @@ from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import DOWN, UP
 from skipstop.scenario.settings import ServicePeriod
-from skipstop.schedules.connections import Connections
+from skipstop.schedules.connections import Connections, Timed
 from skipstop.schedules.course import Course, Surveyor
 from skipstop.schedules.pattern import Pattern, Scheme
 from skipstop.schedules.routes import Routes
@@ -19,6 +19,9 @@ from skipstop.schedules.schemes.plain import AllStop
 from skipstop.schedules.schemes.published import Published
 from skipstop.schedules.schemes.switch import Phase
 from skipstop.schedules.timetable import Mode, Planner, PublishedTimetable
+
+# Somebody changes trains only to arrive this much sooner: a typical penalty in appraisal.
+_CHANGE_S = 300
 
 Span = tuple[int, int]
 T = TypeVar("T")
@@ -63,6 +66,8 @@ class ModeBuilder:
         line, spans = self._scenario.line, []
         for number, itinerary in enumerate(self._settings.itinerary, 1):
             key = f"service.itinerary[{number}]"
+            if line.is_ring:
+                raise InputError(f"{key}: a ring's vehicles all go right round. Remove it.")
             ends = line.find(itinerary.first, f"{key}.from"), line.find(itinerary.last, f"{key}.to")
             if ends[0] == ends[1]:
                 raise InputError(f"{key}: starts and ends at one station. Name two.")
@@ -110,7 +115,7 @@ class ModeBuilder:
     def routes(self, name: str, courses: Sequence[Sequence[Course]], wait_s: float) -> Routes:
         line, first = self._scenario.line, courses[UP][0] if courses[UP] else courses[DOWN][0]
         dwell_s = self._planner.dwell_s(first, min(1, len(line) - 2), self._planner.start_s)
-        routes = Routes(len(line), [*courses[UP], *courses[DOWN]], wait_s, dwell_s)
+        routes = Routes(line, [*courses[UP], *courses[DOWN]], wait_s, dwell_s)
         if routes.changes:
             trips = self._scenario.demand.matrix(len(line))
             share = sum(trips[pair] for pair in routes.changes) / (trips.sum() or 1)
@@ -159,9 +164,11 @@ class ModeBuilder:
         timetable = PublishedTimetable(
             [mode], self._planner, [(laid[t.stations], t) for t in scheme.trips]
         )
-        if routes.changes or any(len(courses) > 1 for courses in _by_direction(laid.values())):
+        varied = routes.changes or any(len(each) > 1 for each in _by_direction(laid.values()))
+        if varied and not self._scenario.line.is_ring:
             trips = [*timetable.trips(UP), *timetable.trips(DOWN)]
-            routes.connections = Connections(len(self._scenario.line), trips)
+            timed = [Timed(trip.course, trip.arrivals_s, trip.departures_s) for trip in trips]
+            routes.connections = Connections(self._scenario.whole, timed, _CHANGE_S)
         return timetable
 
 

@@ -1,4 +1,4 @@
-"""Who reaches where: directly, or by the quickest changes."""
+"""Who reaches where on one line: directly, or by the quickest changes."""
 
 import math
 from collections import defaultdict
@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import networkx as nx
 
+from skipstop.scenario.journeys import heading
+from skipstop.scenario.line import Line
 from skipstop.schedules.connections import Connections
 from skipstop.schedules.course import Course
 
@@ -28,24 +30,30 @@ class Routes:
     """
 
     def __init__(
-        self, stations: int, courses: Sequence[Course], wait_s: float, dwell_s: float
+        self, line: Line, courses: Sequence[Course], wait_s: float, dwell_s: float
     ) -> None:
-        self._wait_s, self._dwell_s = wait_s, dwell_s
+        self._line, self._wait_s, self._dwell_s = line, wait_s, dwell_s
+        self._count = count = len(line) - line.is_ring
         self._seconds: dict[int, dict[Hashable, float]] = {}
+        self._long_way: set[tuple[int, int]] = set()
         self.graph: nx.DiGraph[Hashable] = nx.DiGraph()
-        self.graph.add_nodes_from(range(stations))
+        self.graph.add_nodes_from(range(count))
         for course in dict.fromkeys(courses):
-            for (here, there), run_s in zip(pairwise(course.stations), course.run_s, strict=True):
-                self.graph.add_edge(here, (course, here), seconds=wait_s)
-                self.graph.add_edge((course, here), (course, there), seconds=run_s + dwell_s)
-                self.graph.add_edge((course, there), there, seconds=0)
-        self.map = [self._map_at(station, stations) for station in range(stations)]
+            self._add(course)
+        self.map = [self._map_at(station) for station in range(count)]
         self.changes: dict[tuple[int, int], int] = {}
         self.connections: Connections | None = None
         self.unreachable: list[tuple[int, int]] = []
         for origin, row in enumerate(self.map):
             if indirect := [to for to, names in enumerate(row) if not names and to != origin]:
                 self._find_changes(origin, indirect)
+
+    def direction(self, origin: int, destination: int) -> int:
+        """On a ring, the shorter way round, unless only the other has a direct vehicle."""
+        return heading(self._line, origin, destination) ^ self.is_long_way(origin, destination)
+
+    def is_long_way(self, origin: int, destination: int) -> bool:
+        return (origin, destination) in self._long_way
 
     def first_leg(self, origin: int, destination: int) -> int:
         """The station to ride to first."""
@@ -66,15 +74,29 @@ class Routes:
             station, vehicles = self.first_leg(station, destination), vehicles + 1
         return Onward(seconds, vehicles)
 
-    def _map_at(self, origin: int, stations: int) -> list[tuple[str, ...]]:
-        reach: dict[str, set[int]] = defaultdict(set)
-        for course, _ in self.graph.successors(origin):
-            call = course.call_at[origin]
-            reach[course.sub_platforms[call]].update(course.stations[call + 1 :])
-        row: list[tuple[str, ...]] = [()] * stations
-        for name in sorted(reach):
-            for destination in reach[name]:
-                row[destination] += (name,)
+    def _add(self, course: Course) -> None:
+        stations = [station % self._count for station in course.stations]
+        for call, ((here, there), run_s) in enumerate(
+            zip(pairwise(stations), course.run_s, strict=True)
+        ):
+            self.graph.add_edge(here, (course, call), seconds=self._wait_s)
+            self.graph.add_edge((course, call), (course, call + 1), seconds=run_s + self._dwell_s)
+            self.graph.add_edge((course, call + 1), there, seconds=0)
+        if course.is_lap:
+            self.graph.add_edge((course, len(stations) - 1), (course, 0), seconds=0)
+
+    def _map_at(self, origin: int) -> list[tuple[str, ...]]:
+        reach: dict[tuple[int, int], set[str]] = defaultdict(set)
+        for course, call in self.graph.successors(origin):
+            for station in course.stations if course.is_lap else course.stations[call + 1 :]:
+                reach[station % self._count, course.direction].add(course.sub_platforms[call])
+        row: list[tuple[str, ...]] = [()] * self._count
+        for (to, direction), names in reach.items():
+            shorter = heading(self._line, origin, to)
+            if to != origin and (direction == shorter or (to, shorter) not in reach):
+                row[to] = tuple(sorted(names))
+                if direction != shorter:
+                    self._long_way.add((origin, to))
         return row
 
     def _find_changes(self, origin: int, destinations: list[int]) -> None:

@@ -1,4 +1,4 @@
-"""A scheme applied to a scenario: checked, laid on the line and given its timetable."""
+"""A scheme applied to one line: checked, laid on it and given its timetable."""
 
 import copy
 import math
@@ -9,10 +9,12 @@ from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
+from skipstop.scenario.line import UP
 from skipstop.schedules.course import Course, Surveyor
 from skipstop.schedules.dwell import Dwell, Dwelling
 from skipstop.schedules.modes import ModeBuilder
 from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.rings import in_laps, planned_lap_s
 from skipstop.schedules.rostering import Rostering
 from skipstop.schedules.running import check_bauer
 from skipstop.schedules.schemes import find_scheme, scheme_name
@@ -27,19 +29,30 @@ from skipstop.schedules.timetable import (
     Timetable,
 )
 from skipstop.schedules.warm_up import incidents_in_reach
-from skipstop.track.layout import check_gradients
+from skipstop.track.layout import KMH, check_gradients
+
+# By default a vehicle in a loop waits for a faster one that would otherwise catch it up: one that
+# is due within its next dwell and this much, for starting, stopping and the gap between them.
+_CATCHING_UP_S = 60
+# In a trial of a ring's flow, a lap may take this much longer than planned.
+_TRIAL_LAP = 1.25
 
 
 class Service:
-    """Everything about a run that does not depend on its seed. Making one checks the scheme."""
+    """`scenario` is that of the line alone. Its warm-up begins `lead_s` earlier than it needs."""
 
     def __init__(
-        self, scenario: Scenario, scheme: str | Scheme, dwell: Dwell | None = None
+        self,
+        scenario: Scenario,
+        scheme: str | Scheme,
+        dwell: Dwell | None = None,
+        lead_s: float = 0,
     ) -> None:
         self.scenario, self.name = scenario, scheme_name(scheme)
+        self.line, self.number = scenario.line, scenario.number
         self.warnings: list[str] = []
         self.dwelling = Dwelling(scenario, dwell)
-        self.planner = Planner(scenario, self.dwelling)
+        self.planner = Planner(scenario, self.dwelling, lead_s)
         surveyor = Surveyor(scenario)
         self.pitch_m, self.buffer = surveyor.pitch_m, self.planner.buffer
         self._builder = ModeBuilder(scenario, surveyor, self.planner, self.warnings)
@@ -51,10 +64,11 @@ class Service:
             self.timetable = self._timetable(scheme)
             self._check_size()
         except InputError as error:
-            raise InputError(f"{scenario.source}: {error}") from None
-        self.platform_m = scenario.settings.line.platform_m or max(
-            course.platform_m for course in self.courses
-        )
+            raise InputError(
+                f"{scenario.source}: {self.line.key + ': ' if self.line.name else ''}{error}"
+            ) from None
+        needed_m = scenario.settings.line.platform_m or max(c.platform_m for c in self.courses)
+        self.platform_m = self.line.room_m if self.line.has_switches else needed_m
         self.incidents = incidents_in_reach(scenario, self.timetable, self.warnings)
         self.published = isinstance(self.timetable, PublishedTimetable)
         timetabled = self.published or settings.buffer_pct > 0
@@ -82,29 +96,40 @@ class Service:
                 return usual_s if given.turnaround_s is None else given.turnaround_s, given.tracks
         return usual_s, None
 
+    def with_timetable(self, timetable: Timetable) -> "Service":
+        other = copy.copy(self)
+        other.timetable = timetable
+        return other
+
+    def with_lap(self, longer: float) -> "Service":
+        """A ring's service, with so many times its planned lap allowed for each."""
+        modes = [
+            in_laps(mode, longer * planned_lap_s(mode, self.planner), self.scenario)
+            for mode in self.timetable.modes
+        ]
+        return self.with_timetable(
+            EvenTimetable(modes, self.planner, self._settings.down_offset_s or 0)
+        )
+
     def undisturbed(self) -> "Service":
-        """The same, without incidents and entry limits."""
         calm = copy.copy(self)
-        calm.scenario, calm.incidents = copy.copy(self.scenario), []
-        calm.scenario.settings = self.scenario.settings.model_copy(update={"entry_limit": []})
+        calm.incidents = []
         return calm
 
-    def busiest_hour(self, mode: Mode, wagons_per_hour: float) -> "Service":
-        """This mode alone at this flow, undisturbed, for an hour of the greatest demand."""
+    def for_an_hour(self, start_s: int, mode: Mode, wagons_per_hour: float) -> "Service":
+        """This mode alone at this flow, undisturbed, with as many wagons as it takes."""
         trial, given = self.undisturbed(), self.scenario.settings
-        scenario = trial.scenario
-        start_s, scenario.demand = scenario.demand.busiest_hour(given.start, given.end)
-        unlimited = given.service.model_copy(update={"fleet": None})
-        scenario.settings = scenario.settings.model_copy(
-            update={"start": start_s, "end": start_s + HOUR_S, "service": unlimited}
-        )
-        trial.planner = Planner(scenario, self.dwelling)
+        trial._settings = given.service.model_copy(update={"fleet": None})
+        hour = {"start": start_s, "end": start_s + HOUR_S, "service": trial._settings}
+        trial.scenario = self.scenario.replaced(given.model_copy(update=hour), self.scenario.demand)
+        trial.planner = Planner(trial.scenario, self.dwelling, self.planner.lead_s)
         courses = mode.through if self.published else mode.courses
-        even = replace(mode, wagons_per_hour=wagons_per_hour, courses=courses)
+        even = replace(mode, wagons_per_hour=wagons_per_hour, courses=courses, from_s=start_s)
         if self.published:
             even = replace(even, routes=self._builder.routes(self.name, courses, 0))
         trial.timetable = EvenTimetable([even], trial.planner, given.service.down_offset_s or 0)
-        return trial
+        trial.published = False
+        return trial.with_lap(_TRIAL_LAP) if self.line.is_ring else trial
 
     def is_terminal(self, station: int) -> bool:
         return station in self.planner.terminals
@@ -112,6 +137,30 @@ class Service:
     def is_wide_terminal(self, station: int) -> bool:
         """Whether every arrival finds a track of its own there."""
         return self.is_terminal(station) and self.turnback(station)[1] is None
+
+    @property
+    def is_steady(self) -> bool:
+        """Whether it runs end to end at one flow all day, at whatever times suit its neighbours."""
+        settings, mode = self._settings, self.timetable.modes[0]
+        free = not (self.published or self.line.is_ring or self.ties_directions)
+        return free and len(self.timetable.modes) == 1 and not (settings.itinerary or mode.spacing)
+
+    @property
+    def ties_directions(self) -> bool:
+        """Whether the time between the two directions' departures is given."""
+        return self._settings.fleet is not None or self._settings.down_offset_s is not None
+
+    def overtake_within_s(self, direction: int, station: int) -> float:
+        """A vehicle in this loop waits for a faster one that is due so soon."""
+        settings, positions_m = self.scenario.settings, self.line.position_m
+        if settings.service.overtake_within_s is not None:
+            return settings.service.overtake_within_s
+        onward = station + (1 if direction == UP else -1)
+        dwell_s = self.planner.dwell_s(self.courses[0], onward, self.planner.start_s)
+        block_s = abs(positions_m[onward] - positions_m[station]) / (
+            settings.wagon.max_speed_kmh * KMH
+        )
+        return dwell_s + _CATCHING_UP_S + block_s * (settings.signalling.system == "fixed-block")
 
     def _timetable(self, scheme: str | Scheme) -> Timetable:
         found = (
@@ -125,7 +174,9 @@ class Service:
         modes = self._builder.modes(
             found.phases() if isinstance(found, Switch) else [Phase(-math.inf, found)]
         )
-        if fleet is None:
+        if self.line.is_ring:
+            modes = [in_laps(m, planned_lap_s(m, self.planner), self.scenario) for m in modes]
+        if fleet is None or self.line.is_ring:
             return EvenTimetable(modes, self.planner, self._settings.down_offset_s or 0)
         if fleet < (
             wagons := max(course.wagons for courses in modes[0].courses for course in courses)

@@ -32,6 +32,8 @@ class Mode:
     """What runs in a part of the day. For each direction, `courses` take the slots in turn.
 
     `through` has, for each of them, a course over the whole line, which sets its slot's times.
+    On a trunk, `phases_s` shift each direction's slots from `start`, and `spacing` may give each
+    slot's length, counted in wagons at this flow. On a ring, `lap_s` is the time allowed for a lap.
     """
 
     from_s: float
@@ -40,6 +42,9 @@ class Mode:
     courses: Sequence[Sequence[Course]]
     through: Sequence[Sequence[Course]]
     routes: Routes
+    phases_s: Sequence[float] | None = None
+    spacing: Sequence[Sequence[float]] | None = None
+    lap_s: float = 0.0
 
     @cached_property
     def berths(self) -> int:
@@ -52,6 +57,12 @@ class Mode:
     def gap_s(self, course: Course) -> float:
         return course.wagons * HOUR_S / self.wagons_per_hour
 
+    def slot_wagons(self, direction: int, turn: int) -> float:
+        turn %= len(self.courses[direction])
+        return (
+            self.spacing[direction][turn] if self.spacing else self.courses[direction][turn].wagons
+        )
+
     def cycle_s(self, direction: int) -> float:
         return sum(map(self.gap_s, self.courses[direction]))
 
@@ -63,7 +74,8 @@ class Trip:
     `delay_s` is how late it left its latest call, or will leave the one that it is making.
     `awaited_s` is the planned time of its next arrival or departure, and `saved_s` that of the
     request stops that it has passed. Chance gives each call's dwell its `luck`, and each running
-    time its normal score.
+    time its normal score. `turn` counts its route's trips, and `last_left` is its latest call to
+    be left or passed, with the time.
     """
 
     course: Course
@@ -75,6 +87,9 @@ class Trip:
     delay_s: float = 0.0
     awaited_s: float = math.inf
     saved_s: float = 0.0
+    turn: int = 0
+    last_left: tuple[int, float] = (-1, 0.0)
+    next_lap: "Trip | None" = None
     on_boards: bool = True
     luck: Sequence[float] = ()
     scores: Sequence[float] = ()
@@ -83,12 +98,19 @@ class Trip:
         """Whether it should have begun, and has not."""
         return not self.number and now_s >= self.arrivals_s[0]
 
-    def leaves_s(self, station: int, now_s: float) -> float:
-        """When it is expected to leave a station, if it loses no more time."""
+    def late_s(self, now_s: float) -> float:
         awaited_s = self.awaited_s if self.number else self.arrivals_s[0]
-        return self.departures_s[self.course.call_at[station]] + max(
-            self.delay_s, now_s - awaited_s
-        )
+        return max(self.delay_s, now_s - awaited_s)
+
+    def leaves_s(self, call: int, now_s: float) -> float:
+        """When it is expected to leave a call, if it loses no more time."""
+        return self.departures_s[call] + self.late_s(now_s)
+
+    @property
+    def pace(self) -> float:
+        """The planned seconds for each metre."""
+        stops_m = self.course.stops_m
+        return (self.arrivals_s[-1] - self.departures_s[0]) / (stops_m[-1] - stops_m[0])
 
 
 class Timetable(Protocol):
@@ -109,10 +131,11 @@ class Timetable(Protocol):
 class Planner:
     """Plans a trip as its lone running times and its usual dwell, with the buffer on both."""
 
-    def __init__(self, scenario: Scenario, dwelling: Dwelling) -> None:
+    def __init__(self, scenario: Scenario, dwelling: Dwelling, lead_s: float = 0.0) -> None:
         self.start_s, self.end_s = scenario.settings.start, scenario.settings.end
         self.buffer = 1 + scenario.settings.service.buffer_pct / 100
-        self._dwelling, self.terminals = dwelling, (0, len(scenario.line) - 1)
+        self._dwelling, self.terminals = dwelling, scenario.line.terminals
+        self.lead_s = lead_s
         self._position_m = scenario.line.position_m
 
     def dwell_s(self, course: Course, station: int, time_s: float) -> float:
@@ -145,7 +168,8 @@ class Planner:
     def warm_up_s(self, mode: Mode) -> float:
         """Long enough for every pattern to have come through the whole line behind the others."""
         trip_s = self.longest_trip_s(mode)
-        return max(WARM_UP_TRIPS * trip_s, trip_s + 2 * max(map(mode.cycle_s, (UP, DOWN))))
+        cycle_s = 0 if mode.lap_s else max(map(mode.cycle_s, (UP, DOWN)))
+        return self.lead_s + max(WARM_UP_TRIPS * trip_s, trip_s + 2 * cycle_s)
 
     def passing_s(self, through: Course, slot_s: float, station: int) -> float:
         """When a trip that leaves the terminal at `slot_s` leaves or passes `station`."""
@@ -181,22 +205,32 @@ class EvenTimetable:
             course, through = mode.courses[direction][turn], mode.through[direction][turn]
             departure_s = self.planner.passing_s(through, slot_s + offset_s, course.stations[0])
             # A whole second, so that announcing a trip cuts no step of the kernel.
-            announced_s = math.floor(slot_s + offset_s - 2 * mode.cycle_s(direction))
+            announced_s = math.floor(
+                slot_s + offset_s - (1 if mode.lap_s else 2) * mode.cycle_s(direction)
+            )
             yield Trip(course, mode, announced_s, *self.planner.times(course, departure_s))
 
     def _slots(self, direction: int, offset_s: float) -> Iterator[tuple[float, Mode, int]]:
         """The slots before their offset is added, from one early enough for the warm-up."""
         first, anchor_s = self.modes[0], float(self.planner.start_s)
         earliest_s = anchor_s - self.planner.warm_up_s(first) - offset_s
-        courses, turn, wagons = first.courses[direction], 0, 0
+        anchor_s += first.phases_s[direction] if first.phases_s else 0.0
+        turn, wagons = 0, 0.0
         while anchor_s + wagons * HOUR_S / first.wagons_per_hour > earliest_s:
             turn -= 1
-            wagons -= courses[turn % len(courses)].wagons
+            wagons -= first.slot_wagons(direction, turn)
         ends_s = [mode.from_s for mode in self.modes[1:]]
         slot_s = -math.inf
         for index, (mode, until_s) in enumerate(zip(self.modes, [*ends_s, math.inf], strict=True)):
             courses = mode.courses[direction]
-            if index:  # a closer headway starts with its period, not a long headway later
+            if index and mode.phases_s:
+                gap_s, grid_s = (
+                    mode.gap_s(courses[0]),
+                    self.planner.start_s + mode.phases_s[direction],
+                )
+                least_s = max(mode.from_s, slot_s + min(gap_s, anchor_s - slot_s) / 2)
+                anchor_s = grid_s + math.ceil((least_s - grid_s) / gap_s) * gap_s
+            elif index:  # a closer headway starts with its period, not a long headway later
                 anchor_s = min(anchor_s, max(mode.from_s, slot_s + mode.gap_s(courses[0])))
             for turn in count(turn):  # noqa: B020
                 next_s = anchor_s + wagons * HOUR_S / mode.wagons_per_hour
@@ -205,7 +239,7 @@ class EvenTimetable:
                     break
                 slot_s = next_s
                 yield slot_s, mode, turn % len(courses)
-                wagons += courses[turn % len(courses)].wagons
+                wagons += mode.slot_wagons(direction, turn)
 
 
 @dataclass(frozen=True)

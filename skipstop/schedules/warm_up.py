@@ -1,6 +1,7 @@
 """The time around a run: who travels in it uncounted, and which incidents reach into it."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,21 +29,33 @@ def opening_times(scenario: Scenario, timetable: Timetable) -> np.ndarray:
 
 
 def uncounted_people(
-    scenario: Scenario, timetable: Timetable, seed: np.random.SeedSequence
+    scenario: Scenario, timetables: Sequence[Timetable], seed: np.random.SeedSequence
 ) -> People:
-    """Those who enter before the start, and for a wait and a trip's time after the end.
+    """Those who enter before the start, and for a wait and a journey's time after the end.
 
     A platform fills only behind the first vehicle, or that one would meet an hour's crowd.
     """
     if not scenario.settings.demand.warm_up:
         return NOBODY
-    opens_s, last = opening_times(scenario, timetable), timetable.modes[-1]
-    after_s = timetable.planner.longest_trip_s(last) + last.cycle_s(UP)
+    opens_s = _openings_s(scenario, timetables)
+    trips_s = [t.planner.longest_trip_s(t.modes[-1]) + t.modes[-1].cycle_s(UP) for t in timetables]
+    after_s = sum(sorted(trips_s)[-2:])
     start_s, end_s, (early, late) = scenario.settings.start, scenario.settings.end, seed.spawn(2)
     before = scenario.demand.draw_around(early, start_s, opens_s.min())
     people = People.joined([before, scenario.demand.draw_around(late, end_s, end_s + after_s)])
     direction = np.where(people.destination < people.origin, DOWN, UP)
     return people.only(people.entered_s >= opens_s[direction, people.origin])
+
+
+def _openings_s(scenario: Scenario, timetables: Sequence[Timetable]) -> np.ndarray:
+    """By direction and place. Where people may go on by another line, all begin together."""
+    own = [opening_times(*pair) for pair in zip(scenario.lines, timetables, strict=True)]
+    if not (lead_s := timetables[0].planner.lead_s):
+        return own[0]
+    opens_s = np.full(len(scenario.network), math.inf)
+    for places, times_s in zip(scenario.network.places, own, strict=True):
+        np.minimum.at(opens_s, places, times_s.min(0))
+    return np.tile(np.maximum(opens_s, scenario.settings.start - lead_s), (2, 1))
 
 
 def incidents_in_reach(
@@ -54,7 +67,10 @@ def incidents_in_reach(
     for number, incident in enumerate(settings.incident, 1):
         station = scenario.line.find(incident.station, "incident")
         missed_s = max(opens_s[DIRECTIONS.index(incident.direction), station] - incident.at, 0)
-        said = f"incident[{number}] at {format_clock(incident.at)}"
+        name = (
+            f"the incident at {incident.station}" if scenario.line.name else f"incident[{number}]"
+        )
+        said = f"{name} at {format_clock(incident.at)}"
         if missed_s and missed_s >= incident.seconds:
             warnings.append(f"{said} is over before the run and its warm-up, and is left out.")
             continue

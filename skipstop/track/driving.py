@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from skipstop.track.records import GRAVITY_MS2, Record, compiled
+from skipstop.track.records import FAR_M, GRAVITY_MS2, Record, compiled
 from skipstop.track.signalling import count_up_to
 
 
@@ -27,6 +27,9 @@ def drive(
     limit = ahead.limit_ms
     for index in range(tail, reached):  # a limit holds until the tail has cleared it
         limit = min(limit, segments[index].limit_ms)
+    in_loop = position - vehicle.length_m < vehicle.slow_until_m
+    if in_loop or position + speed * step_s >= vehicle.slow_from_m:
+        limit = min(limit, rules.turnout_ms)
 
     slope = _mean_slope(vehicle, segments, position + speed * step_s / 2)
     unlimited = _free_speed(vehicle, slope, effort, rules, step_s)
@@ -34,6 +37,9 @@ def drive(
     # Where braking rates vary, the call is as far away as its braking curve is here.
     call_m = ahead.start_m + (vehicle.stop_braking - ahead.braking) / ahead.brake_ms2
     known_m = min(call_m, ahead.clear_m, vehicle.halt_m) - position
+    if position + speed * step_s < vehicle.slow_from_m < FAR_M:
+        turnout_m = vehicle.slow_from_m + rules.turnout_ms**2 / (2 * ahead.brake_ms2)
+        known_m = min(known_m, turnout_m - position)
     signal_m = authority_m - position
     gap_m = bumper_m - position
     planned = _safe_speed(free, speed, known_m, ahead.brake_ms2 * pace**2, 0.0, step_s)
@@ -133,9 +139,9 @@ def _acceleration(
 def _tractive_effort(speed: float, effort: np.ndarray, rules: Record) -> float:
     """A wagon's pull in N. `effort` has a row of speeds and a row of forces, or is empty."""
     force_n = min(rules.max_force_n, rules.max_power_w / max(speed, 1e-3))
-    points = effort.shape[1]
+    points = rules.effort_points
     if points:
-        after = count_up_to(effort[0], speed)
+        after = count_up_to(effort[0, :points], speed)
         low, high = max(after - 1, 0), min(after, points - 1)
         part = (speed - effort[0, low]) / (effort[0, high] - effort[0, low]) if high > low else 0.0
         force_n = min(force_n, effort[1, low] + part * (effort[1, high] - effort[1, low]))

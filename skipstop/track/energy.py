@@ -1,6 +1,7 @@
 """From the work that the kernel has metered to electrical energy."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
 
 from skipstop.scenario.settings import WagonSettings
 from skipstop.track.records import Record
@@ -22,6 +23,10 @@ class Energy:
     @property
     def net_kwh(self) -> float:
         return self.traction_kwh + self.auxiliary_kwh - self.regenerated_kwh
+
+    @classmethod
+    def total(cls, parts: Iterable["Energy"]) -> "Energy":
+        return cls(*map(sum, zip(*map(astuple, parts), strict=True)))
 
     @classmethod
     def of(cls, meter: Record, wagon: WagonSettings, standby_wagon_s: float) -> "Energy":

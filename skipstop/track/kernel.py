@@ -12,55 +12,74 @@ import numpy as np
 from numba.core import event
 
 from skipstop.track.driving import drive
+from skipstop.track.entry import let_enter
 from skipstop.track.records import (
     CREEP_MS,
     DECIDE,
     DOCKED,
     ENTERED,
-    ENTERING,
     FAR_M,
+    MERGED,
     MID_LINE,
     ROUNDING_M,
     STOP_TOLERANCE_M,
     Record,
     compiled,
 )
-from skipstop.track.signalling import authority, count_up_to, on_own_track, stopping_point
+from skipstop.track.signalling import count_up_to
+from skipstop.track.switches import (
+    Limit,
+    Orders,
+    behind_leader,
+    beyond_switch,
+    claim_next,
+    cross,
+    hold_of,
+    reach,
+    release,
+    tighter,
+)
+
+# By route: the paths, segments, signals and stations. Then, by line, the tractive effort.
+Layout = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 # Steps shorter than this move nothing that matters, and would only amplify rounding.
 _INSTANT_S = 1e-6
 # A vehicle that has been faster than this and then comes to a creep has stopped once more.
 _UNDER_WAY_MS = 1.0
+MOST_CLAIMS = 4  # of one vehicle in one step
 
 
 @compiled
 def _advance(
     vehicles: np.ndarray,
-    order: np.ndarray,
-    counts: np.ndarray,
-    segments: np.ndarray,
-    signals: np.ndarray,
-    stations: np.ndarray,
-    effort: np.ndarray,
-    rules: Record,
+    orders: Orders,
+    layout: Layout,
+    rules: np.ndarray,
     events: np.ndarray,
     until_s: float,
 ) -> int:
-    happened = 0
+    counts, common = orders[2], rules[0]
+    links = len(counts) - 1
     while True:
-        if counts[ENTERING]:
-            happened = _let_enter(vehicles, order, counts, signals, rules, events)
-        if happened or rules.clock_s >= until_s:
-            return happened
-        tick = math.floor(rules.clock_s * rules.steps_per_s + 1e-7)
-        grid_s = (tick + (tick / rules.steps_per_s <= rules.clock_s)) / rules.steps_per_s
-        end_s = min(grid_s, until_s) if counts[0] + counts[1] else until_s
-        step_s = end_s - rules.clock_s
-        for direction in range(2 if step_s > _INSTANT_S else 0):
-            layout = segments[direction], signals[direction], stations[direction]
-            rows = order[direction, : counts[direction]]
-            happened = _step(vehicles, rows, layout, effort, rules, events, happened, step_s)
-        rules.clock_s = end_s
+        row = let_enter(vehicles, orders, layout[2], rules)
+        if row >= 0:
+            return _report(events, 0, common.clock_s, row, ENTERED, 0)
+        if common.clock_s >= until_s:
+            return 0
+        tick = math.floor(common.clock_s * common.steps_per_s + 1e-7)
+        grid_s = (tick + (tick / common.steps_per_s <= common.clock_s)) / common.steps_per_s
+        happened, busy = 0, False
+        for link in range(links):
+            busy |= counts[link] > 0
+        end_s = min(grid_s, until_s) if busy else until_s
+        step_s = end_s - common.clock_s
+        for link in range(links if step_s > _INSTANT_S else 0):
+            happened = _step(vehicles, orders, link, layout, rules, events, happened, step_s)
+        for link in range(links):
+            release(vehicles, orders, layout[0], link)
+        for line in range(len(rules)):
+            rules[line].clock_s = end_s
         if happened:
             return happened
 
@@ -68,47 +87,82 @@ def _advance(
 @compiled
 def _step(
     vehicles: np.ndarray,
-    rows: np.ndarray,
-    layout: tuple[np.ndarray, np.ndarray, np.ndarray],
-    effort: np.ndarray,
-    rules: Record,
+    orders: Orders,
+    link: int,
+    layout: Layout,
+    all_rules: np.ndarray,
     events: np.ndarray,
     happened: int,
     step_s: float,
 ) -> int:
-    """Move one direction's vehicles from front to rear, so each sees where its leader ends up."""
-    segments, signals, stations = layout
-    wagons = 0.0
-    for place in range(len(rows)):
-        vehicle = vehicles[rows[place]]
-        wagons += vehicle.wagons
+    """Move one link's vehicles from front to rear, so each sees where its leader ends up."""
+    order, _, counts = orders
+    paths, segments, signals, stations, effort = layout
+    for place in range(counts[link]):
+        row = order[link, place]
+        vehicle = vehicles[row]
+        rules, route = all_rules[vehicle.line], vehicle.route
+        if vehicle.link != link or vehicle.stepped_s == rules.clock_s:
+            continue
+        vehicle.stepped_s = rules.clock_s
+        if rules.count_from_s <= rules.clock_s < rules.count_to_s:
+            rules.wagon_s += vehicle.wagons * step_s
         if vehicle.docked:
             continue
-        authority_m, bumper_m, leader_stands = FAR_M, FAR_M, False
-        if place and not on_own_track(vehicles[rows[place - 1]]):
-            leader = vehicles[rows[place - 1]]
-            authority_m, bumper_m = authority(leader, vehicle, signals, rules)
-            leader_stands = leader.speed_ms == 0
+        limit, at_loop = behind_leader(vehicles, orders, link, place, signals[route], rules), False
+        if paths[route, vehicle.front_leg].end_m < FAR_M:
+            held = vehicle.last_leg
+            limit, at_loop = _look_ahead(vehicles, orders, row, layout, rules, limit)
+            for leg in range(held + 1, vehicle.last_leg + 1):
+                if paths[route, leg].merges:
+                    happened = _report(events, happened, rules.clock_s, row, MERGED, leg)
+        authority_m, bumper_m, leader_stands = limit
         authority_m, vehicle.yield_m = min(authority_m, vehicle.yield_m), FAR_M
         before_m = vehicle.position_m
-        if vehicle.speed_ms == 0 and before_m < vehicle.dock_from_m - 1 and authority_m <= before_m:
-            continue  # standing in a queue
-        moved_s = drive(vehicle, authority_m, bumper_m, segments, effort, rules, step_s)
+        in_queue = vehicle.speed_ms == 0 and authority_m <= before_m < vehicle.dock_from_m - 1
+        if in_queue and not at_loop:
+            continue
+        motors = effort[vehicle.line]
+        moved_s = drive(vehicle, authority_m, bumper_m, segments[route], motors, rules, step_s)
         time_s, blocked_m = rules.clock_s + moved_s, min(authority_m, bumper_m)
         if leader_stands and rules.reaction_s > 0:
             _settle(vehicle, blocked_m)
         if vehicle.undecided:
-            if _must_decide(vehicle, authority_m, rules):
-                happened = _report(events, happened, time_s, rows[place], DECIDE)
+            if at_loop or _must_decide(vehicle, authority_m, rules):
+                happened = _report(events, happened, time_s, row, DECIDE, 0)
         elif _docks(vehicle, blocked_m, leader_stands):
-            happened = _report(events, happened, time_s, rows[place], DOCKED)
-        mid_line_m = -rules.mid_line_m if vehicle.direction else rules.mid_line_m
-        if before_m < mid_line_m <= vehicle.position_m:
-            happened = _report(events, happened, time_s, rows[place], MID_LINE)
-        _count_tunnel_stop(vehicle, stations, rules)
-    if rules.count_from_s <= rules.clock_s < rules.count_to_s:
-        rules.wagon_s += wagons * step_s
+            happened = _report(events, happened, time_s, row, DOCKED, 0)
+        if before_m < vehicle.mid_line_m <= vehicle.position_m:
+            happened = _report(events, happened, time_s, row, MID_LINE, 0)
+        if vehicle.front_leg < vehicle.last_leg:
+            cross(vehicle, paths[route])
+        _count_tunnel_stop(vehicle, stations[route], rules)
     return happened
+
+
+@compiled
+def _look_ahead(
+    vehicles: np.ndarray, orders: Orders, row: int, layout: Layout, rules: Record, limit: Limit
+) -> tuple[Limit, bool]:
+    """Add the limits beyond the next switch, and claim the links that the vehicle now needs.
+
+    Also says whether it must decide on its request stop now, to know which track to take.
+    """
+    vehicle = vehicles[row]
+    path, signals = layout[0][vehicle.route], layout[2][vehicle.route]
+    leg, most = vehicle.front_leg, vehicle.last_leg + MOST_CLAIMS
+    while True:
+        if leg == vehicle.last_leg:
+            hold_m = hold_of(vehicle, path, leg)
+            if hold_m >= limit[0] or (vehicle.stop_m <= hold_m and not vehicle.undecided):
+                return limit, False
+            needed = reach(vehicle, rules) >= hold_m and vehicle.halt_m > hold_m and leg < most
+            must_choose = vehicle.undecided and vehicle.takes_loop and leg + 1 == vehicle.call_leg
+            if must_choose or not needed:
+                return tighter(limit, (hold_m, FAR_M, True)), bool(must_choose and needed)
+            claim_next(vehicles, orders, row, path, rules)
+        leg += 1
+        limit = tighter(limit, beyond_switch(vehicles, orders, row, path, leg, signals, rules))
 
 
 @compiled
@@ -157,73 +211,9 @@ def _count_tunnel_stop(vehicle: Record, stations: np.ndarray, rules: Record) -> 
 
 
 @compiled
-def _let_enter(
-    vehicles: np.ndarray,
-    order: np.ndarray,
-    counts: np.ndarray,
-    signals: np.ndarray,
-    rules: Record,
-    events: np.ndarray,
-) -> int:
-    """Put on the running line the first waiting vehicle for which there is a safe gap."""
-    for waiting in range(counts[ENTERING]):
-        row = order[ENTERING, waiting]
-        direction = vehicles[row].direction
-        place = _find_gap(
-            vehicles[row],
-            vehicles,
-            order[direction, : counts[direction]],
-            signals[direction],
-            rules,
-        )
-        if place >= 0:
-            for index in range(counts[direction], place, -1):
-                order[direction, index] = order[direction, index - 1]
-            order[direction, place] = row
-            counts[direction] += 1
-            counts[ENTERING] -= 1
-            for index in range(waiting, counts[ENTERING]):
-                order[ENTERING, index] = order[ENTERING, index + 1]
-            return _report(events, 0, rules.clock_s, row, ENTERED)
-    return 0
-
-
-@compiled
-def _find_gap(
-    vehicle: Record, vehicles: np.ndarray, rows: np.ndarray, signals: np.ndarray, rules: Record
-) -> int:
-    """Its place in the order, or -1.
-
-    The first vehicle behind that can still stop gives way, but stands for only one entry, so that
-    neither stream shuts the other out.
-    """
-    place = len(rows)
-    while place and vehicles[rows[place - 1]].position_m <= vehicle.dock_from_m:
-        place -= 1
-    clear = True
-    if place:
-        authority_m, bumper_m = authority(vehicles[rows[place - 1]], vehicle, signals, rules)
-        room_m = min(authority_m - rules.start_clearance_m, bumper_m) - vehicle.position_m
-        clear = room_m > 0
-    for behind in range(place, len(rows)):
-        follower = vehicles[rows[behind]]
-        authority_m, _ = authority(vehicle, follower, signals, rules)
-        stop_m = stopping_point(follower, rules) - ROUNDING_M
-        short_of_platform_m = min(authority_m, vehicle.dock_from_m - ROUNDING_M)
-        if stop_m > authority_m or follower.gave_way_m == vehicle.dock_from_m:
-            clear = False
-        elif stop_m <= short_of_platform_m:
-            follower.yield_m = min(follower.yield_m, short_of_platform_m)
-            if clear and follower.speed_ms <= CREEP_MS and not follower.docked:
-                follower.gave_way_m = vehicle.dock_from_m
-            break
-    return place if clear else -1
-
-
-@compiled
-def _report(events: np.ndarray, happened: int, time_s: float, row: int, kind: int) -> int:
+def _report(events: np.ndarray, happened: int, time_s: float, row: int, kind: int, leg: int) -> int:
     record = events[happened]
-    record.time_s, record.row, record.kind = time_s, row, kind
+    record.time_s, record.row, record.kind, record.leg = time_s, row, kind, leg
     return happened + 1
 
 
@@ -233,7 +223,9 @@ def _cached(sources: int) -> Callable[..., int]:
     def advance(
         vehicles: np.ndarray,
         order: np.ndarray,
+        origins_m: np.ndarray,
         counts: np.ndarray,
+        paths: np.ndarray,
         segments: np.ndarray,
         signals: np.ndarray,
         stations: np.ndarray,
@@ -243,9 +235,8 @@ def _cached(sources: int) -> Callable[..., int]:
         until_s: float,
     ) -> int:
         """Run to `until_s` or to the end of a step with events. Returns how many there are."""
-        return sources * 0 + _advance(
-            vehicles, order, counts, segments, signals, stations, effort, rules[0], events, until_s
-        )
+        orders, layout = (order, origins_m, counts), (paths, segments, signals, stations, effort)
+        return sources * 0 + _advance(vehicles, orders, layout, rules, events, until_s)
 
     try:
         kernel: Callable[..., int] = numba.njit(cache=True, nogil=True)(advance)
@@ -265,7 +256,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 
 def _digest() -> int:
-    parts = ("records.py", "signalling.py", "driving.py")
+    parts = ("records.py", "signalling.py", "driving.py", "switches.py", "entry.py")
     sources = b"".join(Path(__file__).with_name(part).read_bytes() for part in parts)
     return int.from_bytes(hashlib.sha256(sources).digest()[:7])
 

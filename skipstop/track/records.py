@@ -1,7 +1,8 @@
 """The records that Python and the compiled kernel share.
 
 Positions are those of a vehicle's front, along its direction of travel: the line's own scale going
-up, and its negative going down. So each direction is the same problem.
+up, and its negative going down. So each direction is the same problem. Vehicles of two lines are
+compared by where each has the origin of the link that they share.
 """
 
 from collections.abc import Callable
@@ -22,9 +23,7 @@ CREEP_MS = 0.1
 ROUNDING_M = 1e-6
 
 MOVING_BLOCK, VIRTUAL_COUPLING, FIXED_BLOCK = range(3)
-ENTERED, DECIDE, DOCKED, MID_LINE = range(4)
-# `order` has a row for each direction, front vehicle first, and a third for those about to enter.
-ENTERING = 2
+ENTERED, DECIDE, DOCKED, MID_LINE, MERGED = range(5)
 
 
 def compiled(function: F) -> F:
@@ -44,8 +43,20 @@ VEHICLE = _record(
     " stop_m stop_braking"  # the next call, and SEGMENT's `braking` there
     " dock_from_m"  # it may dock anywhere from here to stop_m; on entry, the platform's rear
     " gave_way_m"  # the entry at which it last stood to let a vehicle in
-    " halt_m yield_m",  # authorities of a breakdown, and of a vehicle waiting to enter ahead
-    "direction docked undecided coasting moving tunnel_stops front_segment tail_segment",
+    " halt_m yield_m"  # authorities of a breakdown, and of a vehicle waiting to enter ahead
+    " slow_from_m slow_until_m"  # the turnout speed holds from a loop ahead, and until one ends
+    " mid_line_m"  # where its line's flow is counted
+    " claimed_s stepped_s",  # when it was last given a link, and last moved
+    "line route direction docked undecided coasting moving tunnel_stops front_segment tail_segment"
+    " link tail_leg front_leg last_leg"  # its front's link; and it holds these legs of its path
+    " call_leg takes_loop"  # where its next call is, and whether that is in a loop
+    " loop_leg loop_leg_before",  # the last two legs on which it was given the loop, or -1
+)
+
+LEG = _record(
+    "start_m end_m origin_m"
+    " hold_m loop_hold_m",  # where it waits for the next leg, on the through track and in the loop
+    "link loop merges",  # `loop` is a second link, or -1
 )
 
 SEGMENT = _record(
@@ -55,13 +66,14 @@ SEGMENT = _record(
     " clear_m"  # being able to stop here means keeping every limit ahead
 )
 
+# One for each line: its stock, the signalling, and its meters.
 RULES = _record(
-    "clock_s steps_per_s count_from_s count_to_s mid_line_m"
+    "clock_s steps_per_s count_from_s count_to_s turnout_ms"
     " accel_ms2 least_brake_ms2 most_brake_ms2 coast_from_ms motor_from_ms"
     " resistance_a resistance_b resistance_c nose_drag max_force_n max_power_w"
     " margin_m reaction_s overlap_m start_clearance_m platform_m"
     " traction_j brake_j resistance_j drag_j wagon_m wagon_s",
-    "system",
+    "system effort_points overtakes",
 )
 
-EVENT = _record("time_s", "row kind")
+EVENT = _record("time_s", "row kind leg")

@@ -7,10 +7,13 @@ from skipstop.track.records import FIXED_BLOCK, ROUNDING_M, VIRTUAL_COUPLING, Re
 
 @compiled
 def authority(
-    leader: Record, follower: Record, signals: np.ndarray, rules: Record
+    leader: Record, follower: Record, shift_m: float, signals: np.ndarray, rules: Record
 ) -> tuple[float, float]:
-    """The point before which the follower must be able to stop, and the one it may not be past."""
-    tail_m = leader.position_m - leader.length_m
+    """The point before which the follower must be able to stop, and the one it may not be past.
+
+    `shift_m` turns the leader's positions into the follower's.
+    """
+    tail_m = leader.position_m - leader.length_m + shift_m
     if rules.system == FIXED_BLOCK:
         cleared = count_up_to(signals, tail_m - rules.overlap_m + ROUNDING_M)
         return signals[cleared - 1], tail_m

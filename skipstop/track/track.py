@@ -1,126 +1,130 @@
-"""Both running lines and the vehicles on them: Python's handle on the kernel."""
+"""The network's track and the vehicles on it: Python's handle on the kernel."""
 
-import math
-from bisect import bisect_right
-from collections.abc import Sequence
+from bisect import bisect_left, bisect_right
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from skipstop.scenario import Scenario
-from skipstop.scenario.line import DOWN, UP
-from skipstop.track import kernel, layout, records
+from skipstop.track import kernel, layout, records, tables
 from skipstop.track.energy import Energy
-from skipstop.track.layout import KMH
-from skipstop.track.records import ENTERING, FAR_M
+from skipstop.track.links import Links, Window, routes
+from skipstop.track.records import FAR_M
 
-_SYSTEMS = {
-    "moving-block": records.MOVING_BLOCK,
-    "virtual-coupling": records.VIRTUAL_COUPLING,
-    "fixed-block": records.FIXED_BLOCK,
-}
-# A coasting vehicle motors again once it has slowed to this share of `coast_from_kmh`.
-_MOTOR_AGAIN = 0.5
+Event = tuple[float, int, int, int]  # its time, the vehicle's row, its kind, and a merge's leg
 
 
 class Track:
     """Vehicles are known by their row in `vehicles`, from `add` until `remove`.
 
-    `signals` replaces the scenario's, for each direction.
+    `platforms_m` is by line. `signals` replaces the scenario's, by route. With `windows`, only
+    those parts of those routes have switches. `mid_lines_m` is where each route's flow is counted.
     """
 
     def __init__(
         self,
         scenario: Scenario,
-        platform_m: float,
+        platforms_m: Sequence[float],
         clock_s: float,
-        signals: Sequence[list[float]] | None = None,
+        signals: Mapping[int, list[float]] | None = None,
+        windows: Mapping[int, Window] | None = None,
     ) -> None:
-        self._wagon = wagon = scenario.settings.wagon
-        directions = (UP, DOWN)
-        self._segments = np.stack(
-            [layout.segments(scenario, direction) for direction in directions]
-        )
+        lines, every = scenario.lines, routes(scenario.network)
+        self._wagons = [line.settings.wagon for line in lines]
+        segments = [layout.segments(lines[line], direction) for line, direction in every]
+        self._segments = tables.padded(segments, segments[0][-1])
         self._braking = [
             [table[field][:-1].tolist() for field in ("start_m", "braking", "brake_ms2")]
-            for table in self._segments
+            for table in segments
         ]
-        self.signals = signals or [
-            layout.signals(scenario, direction, platform_m) for direction in directions
+        self.signals = [
+            (signals or {}).get(route) or layout.signals(lines[line], direction, platforms_m[line])
+            for route, (line, direction) in enumerate(every)
         ]
-        self._signals = np.full((2, max(map(len, self.signals)) + 1), FAR_M)
-        for direction in directions:
-            self._signals[direction, : len(self.signals[direction]) + 1] = [
-                -FAR_M,
-                *self.signals[direction],
-            ]
-        self._stations = np.array(
-            [layout.station_positions(scenario.line, direction) for direction in directions]
+        self._signals = tables.padded([[-FAR_M, *each] for each in self.signals], FAR_M)
+        fronts_m = [layout.station_positions(lines[line].line, each) for line, each in every]
+        self._stations = tables.padded(fronts_m, FAR_M)
+        self._effort = tables.effort(lines)
+        self.rules = tables.rules(scenario, segments)
+        self.rules["clock_s"], self.rules["platform_m"] = clock_s, platforms_m
+        links = Links(scenario.network, scenario.settings.signalling, self.signals, windows)
+        self.paths = links.paths
+        self._ends_m, self._starts_m, self._loops = (
+            self.paths[field].tolist() for field in ("end_m", "start_m", "loop")
         )
-        self._effort = (np.array(wagon.tractive_effort).reshape(-1, 2) * (KMH, 1000)).T.copy()
-        self._rules = _rules(scenario, self._segments["brake_ms2"][:, :-1])
-        self._rules["clock_s"], self._rules["platform_m"] = clock_s, platform_m
+        self.mid_lines_m = [FAR_M] * len(every)
         self.clock_s = clock_s
         self.vehicles = np.zeros(0, records.VEHICLE)
-        self._order = np.zeros((3, 0), np.int64)
-        self._counts = np.zeros(3, np.int64)
+        # A row for each link, from its foremost vehicle, and a last for those about to enter.
+        self._order = np.zeros((links.count + 1, 0), np.int32)
+        self._origins_m = np.zeros(self._order.shape)
+        self._counts = np.zeros(links.count + 1, np.int64)
         self._free: list[int] = []
         self._grow()
 
-    def advance(self, until_s: float) -> list[tuple[float, int, int]]:
-        """Run to `until_s` or the first events before it: their time, row and kind, in order."""
+    def advance(self, until_s: float) -> list[Event]:
+        """Run to `until_s`, or to the first events before it. They come in order."""
         count = kernel.advance(
             self.vehicles,
             self._order,
+            self._origins_m,
             self._counts,
+            self.paths,
             self._segments,
             self._signals,
             self._stations,
             self._effort,
-            self._rules,
+            self.rules,
             self._events,
             float(until_s),
         )
-        self.clock_s = self._clock.item()
-        events: list[tuple[float, int, int]] = self._events[:count].tolist() if count else []
+        self.clock_s = self._clock[0]
+        events: list[Event] = self._events[:count].tolist() if count else []
         if count > 1:  # at one moment, rounding apart, a vehicle comes before the one behind it
             events.sort(key=lambda event: round(event[0], 3))
         return events
 
-    def add(self, direction: int, wagons: int, position_m: float) -> int:
-        """A new vehicle, at rest and not yet on the running line."""
+    def add(self, route: int, wagons: int, position_m: float) -> int:
+        """A new vehicle, at rest and not yet on the running line. It stands in any loop there."""
         if not self._free:
             self._grow()
-        row = self._free.pop()
+        row, leg = self._free.pop(), self.leg_at(route, position_m)
         self.vehicles[row] = 0
-        vehicle = self.vehicles[row]
-        vehicle["direction"], vehicle["wagons"] = direction, wagons
-        vehicle["position_m"], vehicle["length_m"] = position_m, wagons * self._wagon.length_m
+        vehicle, here = self.vehicles[row], self.paths[route, leg]
+        vehicle["line"], vehicle["direction"] = divmod(route, 2)
+        vehicle["route"], vehicle["wagons"], vehicle["position_m"] = route, wagons, position_m
+        vehicle["length_m"] = wagons * self._wagons[route // 2].length_m
         vehicle["pace"] = vehicle["docked"] = 1
-        vehicle["own_track_m"] = FAR_M
+        vehicle["own_track_m"] = vehicle["slow_from_m"] = FAR_M
         vehicle["halt_m"] = vehicle["yield_m"] = vehicle["gave_way_m"] = FAR_M
+        vehicle["mid_line_m"], vehicle["stepped_s"] = self.mid_lines_m[route], -FAR_M
+        vehicle["tail_leg"] = vehicle["front_leg"] = vehicle["last_leg"] = leg
+        in_loop = here["loop"] >= 0
+        vehicle["link"] = here["loop" if in_loop else "link"]
+        vehicle["loop_leg"], vehicle["loop_leg_before"] = leg if in_loop else -1, -1
+        vehicle["slow_until_m"] = here["end_m"] if in_loop else -FAR_M
         return row
 
     def enter(self, row: int, platform_rear_m: float) -> None:
         """Join the running line as soon as it is safe, behind any vehicle at the platform."""
         self.vehicles[row]["dock_from_m"] = platform_rear_m
-        self._append(ENTERING, row)
+        self._append(-1, row)
 
     def place(self, row: int) -> None:
-        """Stand the vehicle behind all others. The caller answers for the gap."""
-        self._append(int(self.vehicles[row]["direction"]), row)
+        """Stand the vehicle behind all others on its link. The caller answers for the gap."""
+        self._append(self._fields["link"][row], row)
 
     def send(
-        self,
-        row: int,
-        stop_m: float,
-        load: int = 0,
-        pace: float = 1.0,
-        leeway_m: float = 0.0,
+        self, row: int, stop_m: float, load: int = 0, pace: float = 1.0, leeway_m: float = 0.0
     ) -> None:
-        """Drive to `stop_m`, or up to `leeway_m` short of it behind a standing vehicle."""
-        field, wagon = self._fields, self._wagon
-        starts, braking, rates = self._braking[field["direction"][row]]
+        """Drive to `stop_m`, or up to `leeway_m` short of it behind a standing vehicle.
+
+        If a loop is there, the vehicle takes it.
+        """
+        field = self._fields
+        route = field["route"][row]
+        wagon, (starts, braking, rates) = self._wagons[route // 2], self._braking[route]
         at = bisect_right(starts, stop_m) - 1
         field["stop_braking"][row] = braking[at] + rates[at] * (stop_m - starts[at])
         field["stop_m"][row], field["dock_from_m"][row] = stop_m, stop_m - leeway_m
@@ -128,10 +132,33 @@ class Track:
         field["mass_kg"][row] = tare_kg + people_kg
         field["inertia_kg"][row] = tare_kg * wagon.rotary_allowance + people_kg
         field["pace"][row], field["undecided"][row], field["docked"][row] = pace, False, False
+        leg = field["call_leg"][row] = bisect_left(self._ends_m[route], stop_m)
+        looped = self._loops[route][leg] >= 0 and leg > field["last_leg"][row]
+        field["takes_loop"][row] = looped
+        field["slow_from_m"][row] = self._starts_m[route][leg] if looped else FAR_M
+
+    def keep_to_main(self, row: int) -> None:
+        """The vehicle makes its next call on the through track."""
+        self._fields["takes_loop"][row], self._fields["slow_from_m"][row] = False, FAR_M
 
     def give_own_track(self, row: int, points_m: float) -> None:
         """The vehicle ends its trip on a track that branches off at `points_m`."""
         self._fields["own_track_m"][row] = points_m
+
+    def begin_lap(self, row: int, position_m: float) -> None:
+        """The vehicle stands at the end of a ring, which is at `position_m` of the next lap."""
+        vehicle = self.vehicles[row]
+        lap_m, (link, place) = vehicle["position_m"] - position_m, self._find(row)
+        self._origins_m[link, place] -= lap_m
+        vehicle["position_m"], vehicle["slow_until_m"] = position_m, -FAR_M
+        vehicle["gave_way_m"] = FAR_M
+        vehicle["halt_m"] -= lap_m * (vehicle["halt_m"] < FAR_M)
+        vehicle["tail_leg"] = vehicle["front_leg"] = vehicle["last_leg"] = 0
+        vehicle["front_segment"] = vehicle["tail_segment"] = 0
+        vehicle["loop_leg"] = vehicle["loop_leg_before"] = -1
+
+    def leg_at(self, route: int, position_m: float) -> int:
+        return bisect_left(self._ends_m[route], position_m)
 
     def position_m(self, row: int) -> float:
         """Along the direction of travel."""
@@ -140,9 +167,13 @@ class Track:
     def speed_ms(self, row: int) -> float:
         return float(self._fields["speed_ms"][row])
 
-    def is_ahead(self, row: int, other: int) -> bool:
-        positions_m = self._fields["position_m"]
-        return bool(positions_m[row] > positions_m[other])
+    def is_in_loop(self, row: int) -> bool:
+        return bool(self._fields["front_leg"][row] == self._fields["loop_leg"][row])
+
+    def is_followed(self, row: int) -> bool:
+        """Whether another vehicle is behind this one on its link, or has been given it."""
+        link, place = self._find(row)
+        return bool(place < self._counts[link] - 1)
 
     def tunnel_stops(self, row: int) -> int:
         """How often the vehicle has stood away from a platform since this was last asked."""
@@ -161,100 +192,99 @@ class Track:
     def immobilise(self, row: int, broken: bool) -> None:
         """Brake to a stand and stay there, or go on again."""
         vehicle = self.vehicles[row]
-        brake_ms2 = self.rules["least_brake_ms2"] * vehicle["pace"] ** 2
+        brake_ms2 = self.rules[vehicle["line"]]["least_brake_ms2"] * vehicle["pace"] ** 2
         stand_m = vehicle["position_m"] + vehicle["speed_ms"] ** 2 / (2 * brake_ms2)
         vehicle["halt_m"] = stand_m if broken else FAR_M
 
     def remove(self, row: int) -> None:
-        """Take the vehicle off the running line."""
-        direction = self.vehicles[row]["direction"]
-        rows = self.rows(direction)
-        place = int((rows == row).argmax())
-        rows[place:-1] = rows[place + 1 :]
-        self._counts[direction] -= 1
+        """Take the vehicle off every link that it holds."""
+        field = self._fields
+        path, loops = self.paths[field["route"][row]], ("loop_leg", "loop_leg_before")
+        for leg in range(field["tail_leg"][row], field["last_leg"][row] + 1):
+            link = path[leg]["loop" if any(field[each][row] == leg for each in loops) else "link"]
+            count = self._counts[link] = self._counts[link] - 1
+            place = int((self._order[link, : count + 1] == row).argmax())
+            for table in (self._order, self._origins_m):
+                table[link, place:count] = table[link, place + 1 : count + 1]
         self._free.append(row)
 
-    def rows(self, direction: int) -> np.ndarray:
-        """The vehicles on one running line, from the foremost."""
-        return self._order[direction, : self._counts[direction]]
+    def rows(self) -> np.ndarray:
+        """The vehicles on the running line, link by link, from the foremost."""
+        return self._members()[0]
 
-    def rows_in_line(self, direction: int) -> np.ndarray:
+    def rows_in_line(self) -> np.ndarray:
         """The same, without those on a terminal's own track that another has drawn level with."""
-        rows = self.rows(direction)
-        ahead, behind = self.vehicles[rows[:-1]], self.vehicles["position_m"][rows[1:]]
+        rows, links, origins_m = self._members()
+        ahead, behind_m = self.vehicles[rows[:-1]], self.vehicles["position_m"][rows[1:]]
         tails_m = ahead["position_m"] - ahead["length_m"]
-        aside = tails_m >= ahead["own_track_m"] - records.ROUNDING_M
-        return np.delete(rows, np.flatnonzero(aside & (tails_m - behind < self.rules["margin_m"])))
+        aside = (tails_m >= ahead["own_track_m"] - records.ROUNDING_M) & (links[:-1] == links[1:])
+        level = tails_m - behind_m + np.diff(origins_m) < self.rules["margin_m"][0]
+        return np.delete(rows, np.flatnonzero(aside & level))
 
-    def red_signals(self, direction: int) -> list[int]:
+    def seen_from(self, route: int) -> tuple[np.ndarray, np.ndarray]:
+        """The vehicles of any line on this route's track, and their positions on its scale."""
+        rows, links, origins_m = self._members()
+        positions_m = np.full(len(rows), np.nan)
+        path = self.paths[route]
+        for leg in path[: self.leg_at(route, FAR_M) + 1][::-1]:
+            here_m = self.vehicles["position_m"][rows] + (leg["origin_m"] - origins_m)
+            on_it = (links == leg["link"]) | (links == leg["loop"])
+            positions_m = np.where(on_it, here_m, positions_m)
+        return rows[~np.isnan(positions_m)], positions_m[~np.isnan(positions_m)]
+
+    def red_signals(self, route: int) -> list[int]:
         """The indexes of the signals that protect an occupied block or overlap."""
-        on_line, signals = self.vehicles[self.rows(direction)], self.signals[direction]
-        cleared_m = on_line["position_m"] - on_line["length_m"] - self.rules["overlap_m"]
+        (rows, fronts_m), signals = self.seen_from(route), self.signals[route]
+        cleared_m = fronts_m - self.vehicles["length_m"][rows] - self.rules["overlap_m"][0]
         first = np.searchsorted(signals, cleared_m + records.ROUNDING_M, "right") - 1
-        beyond = np.searchsorted(signals, on_line["position_m"] - records.ROUNDING_M)
+        beyond = np.searchsorted(signals, fronts_m - records.ROUNDING_M)
         return sorted({i for a, b in zip(first, beyond, strict=True) for i in range(max(a, 0), b)})
 
-    def energy(self, standby_wagon_s: float = 0.0) -> Energy:
-        """What has been used so far. Wagons off the running line add `standby_wagon_s`."""
-        return Energy.of(self.rules, self._wagon, standby_wagon_s)
+    def energy(self, standby_wagon_s: Sequence[float]) -> Energy:
+        """What has been used so far. Each line's wagons off the running line add their seconds."""
+        parts = zip(self.rules, self._wagons, standby_wagon_s, strict=True)
+        return Energy.total(Energy.of(*part) for part in parts)
 
-    def _append(self, direction: int, row: int) -> None:
-        self._order[direction, self._counts[direction]] = row
-        self._counts[direction] += 1
+    def _members(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each vehicle once: its row, the link of its front, and its origin of that link."""
+        counts = self._counts[:-1]
+        links, places = np.nonzero(np.arange(counts.max()) < counts[:, None])
+        rows = self._order[links, places]
+        at_front = self.vehicles["link"][rows] == links
+        return rows[at_front], links[at_front], self._origins_m[links, places][at_front]
+
+    def _find(self, row: int) -> tuple[int, int]:
+        link = self._fields["link"][row]
+        return link, int((self._order[link, : self._counts[link]] == row).argmax())
+
+    def _append(self, link: int, row: int) -> None:
+        field, place = self._fields, self._counts[link]
+        leg = self.paths[field["route"][row], field["front_leg"][row]]
+        self._order[link, place], self._origins_m[link, place] = row, leg["origin_m"]
+        self._counts[link] += 1
 
     def _grow(self) -> None:
         had, more = len(self.vehicles), max(len(self.vehicles), 16)
         self.vehicles = np.concatenate([self.vehicles, np.zeros(more, records.VEHICLE)])
-        self._order = np.pad(self._order, ((0, 0), (0, more)))
-        self._events = np.zeros(2 * (had + more), records.EVENT)
+        # On a very small ring, a vehicle can be given a link that its tail still holds.
+        wider = ((0, 0), (0, 2 * more))
+        self._order, self._origins_m = np.pad(self._order, wider), np.pad(self._origins_m, wider)
+        self._events = np.zeros((2 + kernel.MOST_CLAIMS) * (had + more), records.EVENT)
         self._free += reversed(range(had, had + more))
         self._make_views()
 
     def _make_views(self) -> None:
-        self.rules, self._clock = self._rules[0], self._rules["clock_s"]
         # For what is set at every call: a memory view is indexed far quicker than a record.
         names = records.VEHICLE.names or ()
         self._fields: dict[str, Any] = {name: self.vehicles[name].data for name in names}
+        self._clock: Any = self.rules["clock_s"].data
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy of a view would no longer show the copy of its array."""
-        views = ("rules", "_clock", "_fields")
-        return {name: value for name, value in vars(self).items() if name not in views}
+        return {
+            name: item for name, item in vars(self).items() if name not in ("_clock", "_fields")
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         self._make_views()
-
-
-def _rules(scenario: Scenario, brakes: np.ndarray) -> np.ndarray:
-    settings, line = scenario.settings, scenario.line
-    wagon, signalling = settings.wagon, settings.signalling
-    coast_ms = (settings.running.coast_from_kmh or math.inf) * KMH
-    limited = wagon.max_force_kn or wagon.max_power_kw or wagon.tractive_effort
-    fixed = signalling.system == "fixed-block"
-    values = {
-        "steps_per_s": round(1 / settings.running.step_s),
-        "count_from_s": settings.start,
-        "count_to_s": settings.end,
-        "mid_line_m": (line.position_m[0] + line.position_m[-1]) / 2,
-        "accel_ms2": wagon.accel_ms2,
-        "least_brake_ms2": brakes.min(),
-        "most_brake_ms2": brakes.max(),
-        "coast_from_ms": coast_ms,
-        "motor_from_ms": coast_ms * _MOTOR_AGAIN,
-        "resistance_a": wagon.resistance_n[0],
-        "resistance_b": wagon.resistance_n[1],
-        "resistance_c": wagon.resistance_n[2],
-        "nose_drag": wagon.nose_drag,
-        "max_force_n": (wagon.max_force_kn or 1e9) * 1000 if limited else math.inf,
-        "max_power_w": (wagon.max_power_kw or math.inf) * 1000,
-        "system": _SYSTEMS[signalling.system],
-        "margin_m": signalling.margin_m,
-        "reaction_s": signalling.reaction_s,
-        "overlap_m": signalling.overlap_m,
-        "start_clearance_m": (layout.SIGNAL_SETBACK_M if fixed else 0) + records.ROUNDING_M,
-    }
-    rules = np.zeros(1, records.RULES)
-    for field, value in values.items():
-        rules[field] = value
-    return rules

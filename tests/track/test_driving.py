@@ -82,15 +82,14 @@ def check_sections(line, rows, direction):
     sign, stops_m = (
         (1, line.line.position_m) if direction == 0 else (-1, line.line.position_m[::-1])
     )
-    track = Track(line, LENGTH_M, 7 * 3600)
-    track.rules["mid_line_m"] = 1e9
+    track = Track(line, [LENGTH_M], 7 * 3600)
     row = track.add(direction, WAGONS, sign * stops_m[0])
     track.place(row)
     for first_m, last_m in zip(stops_m, stops_m[1:], strict=False):  # noqa: RUF007
-        left_s, used_j = track.clock_s, float(track.rules["traction_j"])
+        left_s, used_j = track.clock_s, float(track.rules[0]["traction_j"])
         track.send(row, sign * last_m)
-        ((arrived_s, _, _),) = track.advance(1e6)
-        simulated = (arrived_s - left_s, track.rules["traction_j"] - used_j)
+        ((arrived_s, *_),) = track.advance(1e6)
+        simulated = (arrived_s - left_s, track.rules[0]["traction_j"] - used_j)
         assert simulated == pytest.approx(integrated(first_m, last_m, rows, sign), rel=0.005)
 
 

@@ -15,7 +15,7 @@ from skipstop.errors import InputError, warn
 from skipstop.experiments.basis import basis, own_agents
 from skipstop.experiments.compare.glance import show_small
 from skipstop.experiments.intervals import side_by_side
-from skipstop.experiments.runner.arguments import check_count, chosen_schemes, services, warnings_of
+from skipstop.experiments.runner.arguments import check_count, chosen_schemes, plans, warnings_of
 from skipstop.experiments.runner.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.runner.runner import Progress, Runner
@@ -156,10 +156,10 @@ def run_comparison(
     metric = find_measure(metric, "metric")
     if metric == CAPACITY or (precision is not None and not 0 < precision < math.inf):
         raise InputError("precision: give a positive number of percent, for a summary's metric.")
-    checked = services(scenario, chosen)
+    checked = plans(scenario, chosen)
     own = own or OwnCode()
     notes, shared = warnings_of(checked, own.cast), basis(checked) + own_agents(own.cast)
-    outcomes: dict[str, list[Outcome]] = {service.name: [] for service in checked}
+    outcomes: dict[str, list[Outcome]] = {plan.name: [] for plan in checked}
     done, wanted = 0, replications if precision is None else max(replications, _LEAST_TO_JUDGE)
     measurements = 1 if is_certain(scenario, own.dwell, own.cast) else MOST_CAPACITY_MEASUREMENTS
     with Runner(scenario, jobs, cluster, own) as runner:

@@ -7,8 +7,8 @@ from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.scenario import Scenario
 from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.plan import Plan
 from skipstop.schedules.schemes import scheme_name
-from skipstop.schedules.service import Service
 
 
 def chosen_schemes(
@@ -23,15 +23,15 @@ def chosen_schemes(
     return chosen
 
 
-def services(scenario: Scenario, schemes: Sequence[str | Scheme] | None) -> list[Service]:
+def plans(scenario: Scenario, schemes: Sequence[str | Scheme] | None) -> list[Plan]:
     """Lay every scheme on the line, which refuses any that does not fit."""
-    return [Service(scenario, scheme) for scheme in chosen_schemes(scenario, schemes)]
+    return [Plan(scenario, scheme) for scheme in chosen_schemes(scenario, schemes)]
 
 
-def warnings_of(checked: Sequence[Service], cast: Cast) -> list[str]:
+def warnings_of(checked: Sequence[Plan], cast: Cast) -> list[str]:
     """What is known before any run."""
-    said = (warning for service in checked for warning in service.warnings)
-    unused = cast.unused(course for service in checked for course in service.courses)
+    said = (warning for plan in checked for warning in plan.warnings)
+    unused = cast.unused(course for plan in checked for course in plan.courses)
     return list(dict.fromkeys([*checked[0].scenario.warnings, *said, *unused]))
 
 

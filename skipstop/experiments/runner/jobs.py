@@ -12,7 +12,7 @@ import numpy as np
 from skipstop.errors import RunError, as_run_error
 from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.throughput.sustained import Sustained, sustained_flow
-from skipstop.experiments.throughput.tube import Capacity, is_certain, tube_capacity
+from skipstop.experiments.throughput.tube import Capacity, Part, is_certain, tube_capacity
 from skipstop.model import MetroModel
 from skipstop.readers.files import Files
 from skipstop.results.metrics import CAPACITY
@@ -21,8 +21,8 @@ from skipstop.results.shortfalls import Shortfall
 from skipstop.scenario import Scenario
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.plan import Plan
 from skipstop.schedules.schemes import scheme_name
-from skipstop.schedules.service import Service
 
 Extract = Callable[[Result], Any]
 
@@ -31,8 +31,8 @@ Extract = Callable[[Result], Any]
 class Job:
     """`written` is the scenario without its files, which travel once for all jobs.
 
-    `extract` takes from the result what a study needs beyond the summary. `sustained` goes with
-    `capacity`. `own` is bytes on its way to a worker.
+    `extract` takes from the result what a study needs beyond the summary. With `capacity`, `sustained`
+    names the one part to measure, also by whole runs. `own` is bytes on its way to a worker.
     """
 
     number: int
@@ -41,7 +41,7 @@ class Job:
     seed: int
     simulate: bool = True
     capacity: bool = False
-    sustained: bool = False
+    sustained: Part | None = None
     extract: Extract | None = None
     own: OwnCode | bytes = field(default_factory=OwnCode)
 
@@ -98,9 +98,9 @@ def perform(job: Job, source: str, files: Files) -> Outcome:
         if job.capacity:
             (outcome.figures[CAPACITY], outcome.bottleneck), planned = _capacity(job, scenario, own)
             outcome.frequency = outcome.frequency if job.simulate else planned
-        if job.sustained:
-            service, tube = Service(scenario, job.scheme, own.dwell), outcome.figures[CAPACITY]
-            outcome.sustained = sustained_flow(service, tube, job.seed, own.cast)
+        if job.sustained is not None:
+            plan, tube = Plan(scenario, job.scheme, own.dwell), outcome.figures[CAPACITY]
+            outcome.sustained = sustained_flow(plan, job.sustained, tube, job.seed, own.cast)
     except Exception as error:
         failure = as_run_error(error, "")
         return Outcome(error=failure.cause, trace=failure.trace)
@@ -120,10 +120,10 @@ def _capacity(job: Job, scenario: Scenario, own: OwnCode) -> tuple[Capacity, Fre
     """Where nothing in it is random, one measurement serves all replications."""
 
     def measure() -> tuple[Capacity, Frequency]:
-        service = Service(scenario, job.scheme, own.dwell)
-        return tube_capacity(service, job.seed, own.cast), service.timetable.frequency
+        plan = Plan(scenario, job.scheme, own.dwell)
+        return tube_capacity(plan, job.seed, own.cast, job.sustained), plan.frequency
 
     # A Python scheme or dwell rule has no name that says what it does.
     if isinstance(job.scheme, str) and own.dwell is None and is_certain(scenario, None, own.cast):
-        return scenario.files.once(f"capacity {job.scheme} {job.written}", measure)
+        return scenario.files.once(f"capacity {job.scheme} {job.sustained} {job.written}", measure)
     return measure()

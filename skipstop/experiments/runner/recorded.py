@@ -6,9 +6,14 @@ from dataclasses import dataclass, field
 from skipstop.scenario import Scenario
 from skipstop.scenario.scenario import plain
 from skipstop.schedules.pattern import Pattern, Scheme, Way
-from skipstop.schedules.service import Service
+from skipstop.schedules.plan import Plan
 
-Answers = dict[tuple[str, ...], list[Pattern]]
+Answers = dict[tuple[tuple[str, ...], int], list[Pattern]]
+
+
+def _question(way: Way) -> tuple[tuple[str, ...], int]:
+    """Two lines may have the same stations, and trains of different lengths."""
+    return tuple(way.stations), way.consist_wagons
 
 
 @dataclass(frozen=True)
@@ -23,7 +28,7 @@ class Recorded:
     answers: Answers
 
     def patterns(self, way: Way) -> Sequence[Pattern]:
-        return self.answers[tuple(way.stations)]
+        return self.answers[_question(way)]
 
 
 @dataclass(frozen=True)
@@ -33,7 +38,7 @@ class _Recorder:
     answers: Answers = field(default_factory=dict)
 
     def patterns(self, way: Way) -> Sequence[Pattern]:
-        stations = tuple(way.stations)
+        stations = _question(way)
         if stations not in self.answers:
             self.answers[stations] = [_copied(each) for each in self.scheme.patterns(way) or ()]
         return self.answers[stations]
@@ -46,9 +51,9 @@ def _copied(pattern: Pattern) -> Pattern:
     return Pattern(calls, plain(pattern.wagons), berths, bool(pattern.on_request))
 
 
-def lay(scenario: Scenario, scheme: str | Scheme) -> tuple[Service, str | Recorded]:
+def lay(scenario: Scenario, scheme: str | Scheme) -> tuple[Plan, str | Recorded]:
     """Check the scheme on the line. Also gives what its runs are to use."""
     if isinstance(scheme, str):
-        return Service(scenario, scheme), scheme
+        return Plan(scenario, scheme), scheme
     recorder = _Recorder(scheme.name, scheme)
-    return Service(scenario, recorder), Recorded(scheme.name, recorder.answers)
+    return Plan(scenario, recorder), Recorded(scheme.name, recorder.answers)

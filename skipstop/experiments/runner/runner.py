@@ -119,7 +119,9 @@ class Runner:
         """In the jobs' order. A run that fails is an error: no mean may leave it out."""
         finished: dict[int, Outcome] = {}
         progress(before, before + len(batch))
-        for job, outcome in self.run(batch, len(batch), any(job.sustained for job in batch)):
+        for job, outcome in self.run(
+            batch, len(batch), any(job.sustained is not None for job in batch)
+        ):
             outcome.raise_error(job)
             finished[job.number] = outcome
             progress(before + len(finished), before + len(batch))

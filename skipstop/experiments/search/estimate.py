@@ -8,13 +8,13 @@ import numpy as np
 
 from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
-from skipstop.experiments.throughput.saturation import Saturation
+from skipstop.experiments.throughput.saturation import Saturation, Stream
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import DOWN, UP
 from skipstop.schedules.course import Surveyor
 from skipstop.schedules.pattern import Scheme
-from skipstop.schedules.service import Service
+from skipstop.schedules.plan import Plan
 from skipstop.track.layout import KMH
 
 _PROBE_VEHICLES = 20
@@ -28,10 +28,12 @@ class Estimate(NamedTuple):
 
 
 class Estimator:
-    """Assumes that vehicles never hinder each other, and that everybody finds room."""
+    """For the line of this `number`. Assumes that vehicles never hinder each other, and that everybody finds room."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, self._service = scenario, Service(scenario, "all-stop")
+    def __init__(self, scenario: Scenario, number: int = 0) -> None:
+        self._plan = Plan(scenario, "all-stop")
+        self._service = self._plan.own_service(number)
+        self._scenario = scenario = self._service.scenario
         self.surveyor, line, wagon = Surveyor(scenario), scenario.line, scenario.settings.wagon
         self._trips = scenario.demand.matrix(len(line))
         self._flow = max(mode.wagons_per_hour for mode in self._service.timetable.modes)
@@ -62,7 +64,7 @@ class Estimator:
             courses = self.surveyor.courses(scheme, range(at - 1, min(at + 2, stations)))
         except InputError:
             return 0.0
-        drain = Saturation(self._service, courses, 0, Cast())
+        drain = Saturation(self._plan, [Stream(self._service, courses)], 0, Cast())
         return drain.flow(at, at, _PROBE_VEHICLES, varied=False)
 
     def _direct_s(self, scheme: Scheme, direction: int) -> tuple[np.ndarray, float]:

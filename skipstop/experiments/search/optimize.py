@@ -19,7 +19,7 @@ from skipstop.results.metrics import CAPACITY, MEASURES, find_measure
 from skipstop.results.overload import NOT_COMPARABLE, Overload, find_overloads
 from skipstop.scenario import Scenario
 from skipstop.schedules.frequency import Frequency
-from skipstop.schedules.service import Service
+from skipstop.schedules.plan import Plan
 
 BEST = "best"
 YARDSTICKS: dict[str, Table] = {
@@ -165,7 +165,7 @@ def optimize(
     if scenario.demand.total < 1:
         raise InputError(f"{scenario.source}: demand: there is nobody to optimize for. Add some.")
     if scenario.settings.running.model == "bauer":
-        Service(scenario, "htom")  # which says why nothing may skip a station
+        Plan(scenario, "htom")  # which says why nothing may skip a station
     warnings = list(scenario.warnings)
     yardsticks = _fitting(scenario, YARDSTICKS, warnings)
     proposed, estimated = propose(scenario, objective, round(budget * _FIRST_ROUND))
@@ -191,7 +191,7 @@ def optimize(
         f"{overloads[name]}, so its figures are {NOT_COMPARABLE}."
         for name in names[~ranking["copes"]]
     ]
-    shared = basis([Service(scenario, "all-stop")])
+    shared = basis([Plan(scenario, "all-stop")])
     return Search(
         scenario,
         objective,
@@ -236,7 +236,7 @@ def _fitting(
     fitting = {}
     for name, table in patterns.items():
         try:
-            Service(scenario.set({f"schemes.{BEST}": table}), BEST)
+            Plan(scenario.set({f"schemes.{BEST}": table}), BEST)
             fitting[name] = table
         except InputError as error:
             if name == "all-stop":

@@ -29,11 +29,11 @@ def scheme_digest(scheme: str | Recorded, tables: dict[str, Any]) -> str:
     if isinstance(scheme, Recorded):
         answers = [
             (stations, [_doing(pattern, len(stations) - 1) for pattern in each])
-            for stations, each in sorted(scheme.answers.items())
+            for (stations, _), each in sorted(scheme.answers.items())
         ]
         return digest([scheme.name, answers])
     own = tables.get(scheme, {})
-    parts = [tables.get(name) for name in _parts(own)]
+    parts = [tables.get(name) for name in _parts(own, tables)]
     return digest([scheme, own, parts])
 
 
@@ -44,8 +44,11 @@ def _doing(pattern: Pattern, last: int) -> tuple[Any, ...]:
     return sorted(berth_at.items()), pattern.berths is None, pattern.wagons, pattern.on_request
 
 
-def _parts(table: dict[str, Any]) -> list[str]:
-    """The schemes between which a day switches."""
+def _parts(table: dict[str, Any], tables: dict[str, Any]) -> list[str]:
+    """The schemes between which a day switches, or that the lines run."""
+    if table.get("kind") == "by-line":
+        names = list(table["lines"].values())
+        return [*names, *(part for name in names for part in _parts(tables.get(name, {}), tables))]
     if table.get("kind") != "switch":
         return []
     usual = SwitchSettings.model_fields

@@ -50,7 +50,7 @@ def _whole_lines(path: Path) -> Iterator[bytes]:
 
 def _outcome(entry: dict[str, Any]) -> Outcome:
     shortfalls = [Shortfall(**each | {"kind": Kind(each["kind"])}) for each in entry["shortfalls"]]
-    frequency = Frequency(tuple(map(tuple, entry["frequency"])))
+    frequency = Frequency(tuple(map(tuple, entry["frequency"])), tuple(entry.get("lines", ())))
     return Outcome(entry["figures"], shortfalls, entry["error"], frequency)
 
 
@@ -76,6 +76,7 @@ def add_run(folder: Path, key: Key, outcome: Outcome) -> None:
         "figures": outcome.figures,
         "shortfalls": [asdict(each) for each in outcome.shortfalls],
         "frequency": outcome.frequency.headways,
+        "lines": outcome.frequency.lines,
         "error": outcome.error,
     }
     with writing_in(folder), (folder / JOURNAL).open("ab") as file:

@@ -135,7 +135,7 @@ class _Survey:
         except InputError as error:
             where = ", ".join(f"{key} = {value}" for key, value in point.items())
             raise InputError(f"with {where}: {error}") from None
-        services = [service for service, _ in laid]
+        plans = [plan for plan, _ in laid]
         settings, tables = identity.settings_and_schemes(variant, self.scenario.files)
         work = {
             f"{settings}-{identity.scheme_digest(scheme, tables)}": (variant.written, scheme)
@@ -144,8 +144,8 @@ class _Survey:
         self.cases.append(list(work))
         self.work |= work
         self.inputs.update(input_paths(variant))
-        self.warnings |= dict.fromkeys(warnings_of(services, self.cast))
-        self.shared.add(shared_service(services))
+        self.warnings |= dict.fromkeys(warnings_of(plans, self.cast))
+        self.shared.add(shared_service(plans))
         self.systems.add(signalling(variant))
         found = {dotted: holder[key] for holder, key, dotted in file_keys(variant.written)}
         for varied, value in point.items():

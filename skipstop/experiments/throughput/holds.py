@@ -9,16 +9,15 @@ from skipstop.agents.vehicle import Vehicle
 from skipstop.errors import as_run_error
 from skipstop.schedules.course import Course
 from skipstop.schedules.dwell import Exchange
-from skipstop.schedules.service import Service
+from skipstop.schedules.plan import Plan
 from skipstop.schedules.timetable import Trip
 
 
 class Holds:
     """One vehicle answers for all on its course. A standing queue has no plan, so none is late."""
 
-    def __init__(self, service: Service, seed: int, cast: Cast) -> None:
-        self._service = service
-        self._fleet = Stage(seed, cast).open(service, service.timetable).fleet
+    def __init__(self, plan: Plan, seed: int, cast: Cast) -> None:
+        self._plan, self._fleets = plan, Stage(seed, cast).open(plan).fleets
         self._vehicles: dict[Course, Vehicle] = {}
         self._left_s: dict[str, float] = {}
 
@@ -43,13 +42,14 @@ class Holds:
             vehicle.load = load
             hold_s = vehicle.checked_hold_s(departure)
         except Exception as error:
-            raise as_run_error(error, f"the capacity of {self._service.name} failed") from error
+            raise as_run_error(error, f"the capacity of {self._plan.name} failed") from error
         self._left_s[station] = ready_s + hold_s
         return hold_s
 
     def _vehicle(self, course: Course) -> Vehicle:
         if course not in self._vehicles:
-            planner, mode = self._service.planner, self._service.timetable.modes[0]
-            vehicle = self._vehicles[course] = self._fleet.couple(course)
+            service = self._plan.services[course.line]
+            planner, mode = service.planner, service.timetable.modes[0]
+            vehicle = self._vehicles[course] = self._fleets[course.line].couple(course)
             vehicle.begin(Trip(course, mode, 0, *planner.times(course, planner.start_s)))
         return self._vehicles[course]

@@ -1,13 +1,16 @@
-"""The most that the tube carries, and the place that sets it."""
+"""The most that a line's or a trunk's tube carries, and the place that sets it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from skipstop.agents.cast import Cast
-from skipstop.experiments.throughput.saturation import Saturation
+from skipstop.experiments.throughput.saturation import Saturation, Stream
 from skipstop.scenario import Scenario
-from skipstop.scenario.line import DIRECTIONS
+from skipstop.scenario.line import DOWN, UP
+from skipstop.scenario.network import Side, Trunk
 from skipstop.schedules.dwell import Dwell
-from skipstop.schedules.service import Service
+from skipstop.schedules.interleave import both_ways
+from skipstop.schedules.plan import Plan
 
 # A short queue finds the tightest section. A long one then measures it with its neighbours, since
 # the flow far from the head of a queue takes hundreds of wagons to settle.
@@ -20,10 +23,16 @@ _MEASURED_VEHICLES = (120, 700)
 _ALIKE = 0.02
 _OWN_FAULT = 0.1
 
+Part = int | Trunk  # of a network: a line by its number, or a trunk
+
 
 class Capacity(NamedTuple):
     wagons_per_hour: float
     bottleneck: str
+
+
+def parts_of(scenario: Scenario) -> list[Part]:
+    return [*range(len(scenario.lines)), *scenario.network.trunks]
 
 
 def is_certain(scenario: Scenario, dwell: Dwell | None, cast: Cast) -> bool:
@@ -34,41 +43,74 @@ def is_certain(scenario: Scenario, dwell: Dwell | None, cast: Cast) -> bool:
     return (steady_dwell or not settings.dwell.random) and steady_running and not cast.holds
 
 
-def tube_capacity(service: Service, seed: int, cast: Cast) -> Capacity:
-    """A scheme that switches can carry as much as its best mode."""
-    modes = {mode.name: mode for mode in service.timetable.modes}.values()
-    return max(
-        _tightest(service, [Saturation(service, courses, seed, cast) for courses in mode.through])
-        for mode in modes
-    )
-
-
-def _tightest(service: Service, drains: list[Saturation]) -> Capacity:
-    line, settings = service.scenario.line, service.scenario.settings
+def tube_capacity(plan: Plan, seed: int, cast: Cast, part: Part | None = None) -> Capacity:
+    """Of one part, or else of the tightest. A scheme that switches carries what its best mode does."""
+    if part is None:
+        return min(tube_capacity(plan, seed, cast, each) for each in parts_of(plan.scenario))
+    if isinstance(part, Trunk):
+        return min(_of_trunk(plan, sides, part.sections, seed, cast) for sides in both_ways(part))
+    service = plan.own_service(part)
     # Terminals have tracks to spare, but their blocks count like any other.
-    margin = 0 if settings.signalling.system == "fixed-block" or len(line) == 2 else 1
-    low, high = margin, len(line) - 1 - margin
+    wide = plan.scenario.settings.signalling.system != "fixed-block" and len(service.line) > 2
+    found = []
+    for mode in {mode.name: mode for mode in service.timetable.modes}.values():
+        streams = (
+            Stream(service, list(dict.fromkeys(mode.through[d]) if mode.lap_s else mode.through[d]))
+            for d in (UP, DOWN)
+        )
+        drains = [Saturation(plan, [stream], seed, cast) for stream in streams]
+        found.append(_tightest(drains, wide, len(service.line) - 1 - wide))
+    return max(found)
+
+
+def _of_trunk(plan: Plan, sides: Sequence[Side], sections: int, seed: int, cast: Cast) -> Capacity:
+    """With the lines' vehicles in turn: first from one queue, and then merging from their own."""
+    network, streams = plan.scenario.network, []
+    firsts = [network.lines[line].order(way).index(station) for line, way, station in sides]
+    for side, at in zip(sides, firsts, strict=True):
+        service = plan.services[side.line]
+        mode = max(service.timetable.modes, key=lambda each: each.wagons_per_hour)
+        streams.append(Stream(service, mode.through[side.direction], at - firsts[0]))
+    drain, first = Saturation(plan, streams, seed, cast), firsts[0]
+    wide = plan.scenario.settings.signalling.system != "fixed-block" and sections > 1
+    low, high = (
+        at + step * (wide and drain.is_terminal(at))
+        for at, step in ((first, 1), (first + sections, -1))
+    )
+    found = _tightest([drain], low, high)
+    approaches = [network.section_before(side) for side in sides]
+    if len(set(approaches) - {None}) < 2:
+        return found
+    merging = [
+        each._replace(approach=way or 0) for each, way in zip(streams, approaches, strict=True)
+    ]
+    junction, vehicles = Saturation(plan, merging, seed, cast), _MEASURED_VEHICLES[0]
+    flow, in_turn = (
+        each.flow(first, first + 1, vehicles, varied=True) for each in (junction, drain)
+    )
+    if flow < min(in_turn, found.wagons_per_hour) * (1 - _ALIKE):
+        return Capacity(flow, f"the junction before {drain.place(first)}")
+    return found
+
+
+def _tightest(drains: Sequence[Saturation], low: int, high: int) -> Capacity:
+    """Between these stations, counted in the order of travel."""
     probes = {
-        (direction, first): drain.flow(first, min(first + 1, high), _PROBE_VEHICLES, varied=False)
-        for direction, drain in enumerate(drains)
+        (drain, first): drain.flow(first, min(first + 1, high), _PROBE_VEHICLES, varied=False)
+        for drain in drains
         for first in range(low, max(high, low + 1))
     }
     least = min(probes.values())
-    direction, first = next(place for place, flow in probes.items() if flow <= least * 1.001)
-    drain, second = drains[direction], min(first + 1, high)
-    wagons = service.timetable.modes[0].through[direction][0].wagons
-    vehicles = min(
-        max(round(least * _MEASURED_H / wagons), _MEASURED_VEHICLES[0]), _MEASURED_VEHICLES[1]
-    )
-    flow = drain.flow(
-        max(first - _NEIGHBOURS, low), min(second + _NEIGHBOURS, high), vehicles, varied=True
-    )
+    drain, first = next(place for place, flow in probes.items() if flow <= least * 1.001)
+    second, wanted = min(first + 1, high), round(least * _MEASURED_H / drain.wagons)
+    vehicles = min(max(wanted, _MEASURED_VEHICLES[0]), _MEASURED_VEHICLES[1])
+    # Overtaking changes the order in which vehicles come, which tells only further on.
+    reach = high if drain.has_loops else _NEIGHBOURS
+    flow = drain.flow(max(first - reach, low), min(second + reach, high), vehicles, varied=True)
     if max(probes.values()) <= least * (1 + _ALIKE) and len(probes) > 2:
         return Capacity(flow, "none: every section is alike")
     alone = {at: drain.flow(at, at, _PROBE_VEHICLES, varied=False) for at in (first, second)}
     tighter = min(alone, key=alone.__getitem__)
-    here, there = (line.names[drain.order[at]] for at in (first, second))
-    place = f"{here} to {there}"
-    if alone[tighter] <= least * (1 + _OWN_FAULT) and 0 < tighter < len(line) - 1:
-        place = line.names[drain.order[tighter]]
-    return Capacity(flow, f"{place} ({DIRECTIONS[direction]})")
+    if alone[tighter] <= least * (1 + _OWN_FAULT) and not drain.is_terminal(tighter):
+        return Capacity(flow, drain.place(tighter))
+    return Capacity(flow, f"{drain.name(first)} to {drain.place(second)}")

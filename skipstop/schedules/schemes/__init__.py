@@ -24,8 +24,11 @@ def find_scheme(scenario: Scenario, name: str, warnings: list[str]) -> AnyScheme
     given = scenario.settings.schemes.get(name)
 
     def stations(names: list[str], key: str) -> frozenset[str]:
-        line = scenario.line
-        return frozenset(line.names[line.find(n, f"schemes.{name}.{key}")] for n in names)
+        """As this line spells them. Those of other lines are left out."""
+        line, whole = scenario.line, scenario.whole
+        places = {whole.find(each, f"schemes.{name}.{key}") for each in names}
+        own = zip(line.names, whole.places[scenario.number], strict=True)
+        return frozenset(station for station, place in own if place in places)
 
     match given:
         case keys.PlainSettings():
@@ -42,6 +45,11 @@ def find_scheme(scenario: Scenario, name: str, warnings: list[str]) -> AnyScheme
             return Explicit(name, [stations(calls, "patterns") for calls in lists], given.wagons)
         case keys.SwitchSettings():
             return _switch(scenario, name, given, warnings)
+        case keys.ByLineSettings():
+            own = given.lines.get(scenario.line.name, "all-stop")
+            if isinstance(scenario.settings.schemes.get(own), keys.ByLineSettings):
+                raise InputError(f"schemes.{name}.lines: '{own}' is by line too. Name its scheme.")
+            return find_scheme(scenario, own, warnings)
         case keys.TimetableSettings():
             return read_published(name, given.file, scenario, warnings)
     scenario.settings.check_scheme(name)
@@ -52,7 +60,9 @@ def _switch(
     scenario: Scenario, name: str, given: keys.SwitchSettings, warnings: list[str]
 ) -> Switch:
     def part(key: str, other: str) -> Scheme:
-        nested = isinstance(scenario.settings.schemes.get(other), keys.SwitchSettings)
+        nested = isinstance(
+            scenario.settings.schemes.get(other), keys.SwitchSettings | keys.ByLineSettings
+        )
         found = None if nested else find_scheme(scenario, other, warnings)
         if found is None or isinstance(found, Switch | Published):
             raise InputError(f"schemes.{name}.{key}: name a scheme with patterns, not '{other}'.")

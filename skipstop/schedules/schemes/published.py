@@ -13,12 +13,14 @@ from skipstop.readers.tables import Column, Field, find_table, open_sheet
 from skipstop.readers.tables.times import read_times
 from skipstop.scenario import Scenario
 from skipstop.scenario.line import STATION
+from skipstop.scenario.network import Network
 
 _FIELDS = {
     "trip": Field(("trip", "trip id", "train", "train number"), required=True),
     "station": Field((*STATION.headers, "stop id"), required=True),
     "departure": Field(("departure", "departure time", "depart", "dep", "time"), required=True),
     "arrival": Field(("arrival", "arrival time", "arrive", "arr")),
+    "line": Field(("line",)),
 }
 
 
@@ -41,7 +43,7 @@ class Published:
 
 def read_published(name: str, file: str, scenario: Scenario, warnings: list[str]) -> Published:
     """Read a table with a row for each call: trip, station, departure and perhaps arrival."""
-    line, given = scenario.line, scenario.settings.line
+    line, given = scenario.whole, scenario.settings.line
     options = FileOptions(encoding=given.encoding, decimal=given.decimal)
     data = scenario.files.read(file, f"schemes.{name}.file")
     columns = find_table(
@@ -52,7 +54,7 @@ def read_published(name: str, file: str, scenario: Scenario, warnings: list[str]
     for row, text in enumerate(station.texts()):
         index = line.match(text)
         if index is None:
-            station.refuse(row, f"is not on the line. {suggest(text, line.names)}")
+            station.refuse(row, f"is not on the {line.called}. {suggest(text, line.names)}")
         stations.append(index)
     departures = _moments(departure)
     arrivals = _moments(columns["arrival"]) if "arrival" in columns else departures * math.nan
@@ -67,7 +69,10 @@ def read_published(name: str, file: str, scenario: Scenario, warnings: list[str]
     for rows in rows_of.values():
         if len(rows) < 2:
             columns["trip"].refuse(rows[0], "has only one call. A trip needs at least two.")
-        called = np.array([stations[row] for row in rows])
+        named = columns["line"] if "line" in columns and scenario.line.name else None
+        number, called = _line_of([stations[row] for row in rows], rows[0], named, station, line)
+        if number != scenario.number:
+            continue
         onward = np.diff(called) * np.sign(called[1] - called[0]) > 0
         if not onward.all():
             station.refuse(rows[onward.argmin() + 1], "turns back. Give each direction a trip.")
@@ -80,7 +85,37 @@ def read_published(name: str, file: str, scenario: Scenario, warnings: list[str]
         if not in_order.all():
             departure.refuse(rows[in_order.argmin() + 1], "is out of order. Times must rise.")
         trips.append(PublishedTrip(tuple(called.tolist()), reach.tolist(), leave.tolist()))
+    if not trips:
+        raise InputError(
+            f"{file}: has no trip on this line. Add some, or give the line another scheme by "
+            'one of kind = "by-line".'
+        )
     return Published(name, trips)
+
+
+def _line_of(
+    places: list[int], row: int, named: Column | None, station: Column, network: Network
+) -> tuple[int, np.ndarray]:
+    """The line that the file names, or else the first with all these stations; and their numbers."""
+    lines = {line.name: number for number, line in enumerate(network.lines)}
+    name = named.cells[named.codes[row]].strip() if named else ""
+    if named and name and name not in lines:
+        named.refuse(row, f"is not a line. {suggest(name, lines)}")
+    fitting = [
+        n for n in ([lines[name]] if name else lines.values()) if {*places} <= {*network.places[n]}
+    ]
+    if not fitting:
+        station.refuse(row, "begins a trip that no one line can run. Give each line its own trips.")
+    own, line = network.places[fitting[0]], network.lines[fitting[0]]
+    called = np.array([own.index(place) for place in places])
+    if line.is_ring:  # its first station is number 0 going up from it, or down to it
+        between = called[called > 0]
+        going_up = between[0] < between[-1] or (
+            len(between) == 1 and (between[0] < len(own) / 2) == (called[0] == 0)
+        )
+        end = -1 if going_up else 0
+        called[end] = called[end] or len(own) - 1
+    return fitting[0], called
 
 
 def _moments(column: Column) -> np.ndarray:

@@ -37,7 +37,7 @@ def scenery(race: Race) -> dict[str, Any]:
             {
                 "name": lane.scheme,
                 "tint": tint,
-                "platform": lane.railway.service.platform_m,
+                "platform": lane.railway.plan.services[0].platform_m,
                 "signals": signals,
             }
         )
@@ -46,7 +46,7 @@ def scenery(race: Race) -> dict[str, Any]:
         "stations": line.names,
         "positions": line.position_m,
         "wagon": settings.wagon.length_m,
-        "pitch": race.lanes[0].railway.service.pitch_m,
+        "pitch": race.lanes[0].railway.plan.services[0].pitch_m,
         "lanes": lanes,
     }
 
@@ -93,19 +93,21 @@ def figures(race: Race) -> dict[str, Any]:
 
 
 def _lane(lane: Lane, station: int, direction: int, followed: int | None) -> dict[str, Any]:
-    railway, platforms = lane.railway, lane.railway.concourse.platforms
+    railway = lane.railway
+    stations = range(len(railway.plan.scenario.network))
+    platforms = [[railway.concourse.platform(0, d, s) for s in stations] for d in range(2)]
     platform = platforms[direction][station]
-    fixed = railway.service.scenario.settings.signalling.system == "fixed-block"
+    fixed = railway.plan.scenario.settings.signalling.system == "fixed-block"
     left_s = [time_s for time_s, _ in platform.board.latest if time_s <= lane.model.clock_s]
     return {
-        "mode": platform.mode.name,
+        "mode": platform.maps[0].mode.name,
         "vehicles": [_vehicle(lane, each, station, direction) for each in lane.vehicles()],
         "waiting": [[sum(p.queues.lengths().values()) for p in side] for side in platforms],
         "queues": platform.queues.lengths(),
-        "berths": _berths(platform.mode),
+        "berths": _berths(platform.maps[0].mode),
         "map": [
             names if (to < station) == direction and to != station else None
-            for to, names in enumerate(platform.mode.routes.map[station])
+            for to, names in enumerate(platform.maps[0].mode.routes.map[station])
         ],
         "headways": [round(later - earlier) for earlier, later in pairwise(left_s)],
         "red": [railway.track.red_signals(each) if fixed else [] for each in range(2)],
@@ -159,7 +161,7 @@ def _story(lane: Lane, number: int) -> dict[str, Any]:
     """Where the followed passenger is, in words and as a station or a vehicle."""
     railway, logbook = lane.railway, lane.railway.logbook
     names, people, row = (
-        railway.service.scenario.stations,
+        railway.plan.scenario.stations,
         logbook.people,
         logbook.uncounted + number,
     )
@@ -188,7 +190,9 @@ def _story(lane: Lane, number: int) -> dict[str, Any]:
         groups = ((group.sub_platform, group.people) for group in platform.queues.groups.values())
         for sub_platform, queue in (*platform.queues.at.items(), *groups):
             if among(queue):
-                place = names[platform.station] + (f" on {sub_platform}" if sub_platform else "")
+                place = names[platform.maps[0].station] + (
+                    f" on {sub_platform}" if sub_platform else ""
+                )
                 text = f"waiting at {place}, {now_s - entered_s:,.0f} s since entering"
-                return who | {"text": text, "station": platform.station}
+                return who | {"text": text, "station": platform.maps[0].station}
     return who | {"text": f"enters at {format_clock(entered_s % DAY_S)}", "station": origin}

@@ -14,7 +14,6 @@ from skipstop.model import MetroModel
 from skipstop.results.overload import Overload, find_overload
 from skipstop.results.trajectories import Recorder
 from skipstop.scenario import Scenario
-from skipstop.scenario.line import DOWN, UP
 
 TRACED_S = 900
 _TRACE_EVERY_S = 5
@@ -54,8 +53,7 @@ class Lane:
 
     def vehicles(self) -> list[Vehicle]:
         """Those on the running line, and those that are waiting in a siding."""
-        line = self.railway.line
-        return [*line.going(UP), *line.going(DOWN), *self.railway.sidings.vehicles]
+        return [*self.railway.line.in_order(), *self.railway.sidings.vehicles]
 
     def in_siding(self, vehicle: Vehicle) -> bool:
         return vehicle in self.railway.sidings.vehicles
@@ -77,7 +75,7 @@ class Race:
 
     @property
     def warnings(self) -> list[str]:
-        said = (warning for lane in self.lanes for warning in lane.railway.service.warnings)
+        said = (warning for lane in self.lanes for warning in lane.railway.plan.warnings)
         return list(dict.fromkeys([*self.scenario.warnings, *said]))
 
     def advance(self, seconds: int) -> None:
