@@ -27,9 +27,8 @@ def merged(written: Mapping[str, Any], settings: Settings) -> dict[str, Settings
             key: item for key, item in written.get("service", {}).items() if key not in dropped
         }
         parts = {"service": common | table.service, "wagon": written.get("wagon", {}) | table.wagon}
-        own = {key: item for key, item in written.items() if key != "lines"} | parts
         try:
-            checked = on_service_day(check(Settings, own, "\0"))
+            checked = on_service_day(check(Settings, {**written, **parts}, "\0"))
         except InputError as error:
             raise InputError(str(error).replace("\0: ", f"lines.{name}.")) from None
         keys = {key: getattr(table, key) for key in LineSettings.model_fields}
