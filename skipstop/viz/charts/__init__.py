@@ -2,7 +2,7 @@
 
 `table` is what `skipstop.compare` returns. `runs` are results of `skipstop.run`, of one or more
 schemes and seeds; the first scheme is the baseline. A scheme that does not cope is grey, and no
-change is drawn for it or against it.
+change is drawn for it or against it. On a network, `line` is a line's name.
 """
 
 from skipstop.viz.charts.comparison import (

@@ -12,6 +12,7 @@ from skipstop.results.result import Result
 from skipstop.results.totals import Totals
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.viz.charts import style
+from skipstop.viz.charts.lines import line_number, name_number, stations_apart
 from skipstop.viz.charts.style import styled, text
 
 Runs = Sequence[Result | Totals]
@@ -67,8 +68,14 @@ def energy(table: pd.DataFrame) -> go.Figure:
     return _stacked(used, "Energy (kWh)", _overloads(table))
 
 
-def capacity(table: pd.DataFrame) -> go.Figure:
-    """What `skipstop.capacity` returns, as bars."""
+def capacity(table: pd.DataFrame, line: str | None = None) -> go.Figure:
+    """What `skipstop.capacity` returns, as bars: for one line or trunk, by default the first."""
+    title = "Most wagons an hour, one way"
+    # A plain line's empty name is read back from a file as missing.
+    parts = table["line"].fillna("") if "line" in table else pd.Series("", table.index)
+    names = list(parts.unique())
+    if chosen := names[name_number(names, line)]:
+        table, title = table[parts == chosen], f"{title}: {text(chosen)}"
     flows, overloads = table["wagons_per_hour"], _overloads(table)
     colours = style.colours(table["scheme"]) | dict.fromkeys(overloads, style.GREYED)
     margins = table.get("high", flows) - flows
@@ -82,20 +89,24 @@ def capacity(table: pd.DataFrame) -> go.Figure:
         text=[f"{flow:,.0f}" for flow in flows],
         hoverinfo="x+y",
     )
-    figure = styled(go.Figure(bars), "Most wagons an hour, one way", "", 110 + 42 * len(table))
+    figure = styled(go.Figure(bars), title, "", 110 + 42 * len(table))
     figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
     return style.caution(figure, [f"{each}." for each in overloads.values()])
 
 
-def winners_by_length(runs: Runs) -> go.Figure:
-    """The change in the mean journey against the first scheme, by the number of stations ridden."""
+def winners_by_length(runs: Runs, line: str | None = None) -> go.Figure:
+    """The change in the mean journey against the first scheme, by the number of stations ridden.
+
+    On a network that is the fewest by any way. With `line`, only trips between its stations count.
+    """
     totals = _totals(runs)
     (base_name, base), *others = totals.items()
-    places = np.arange(len(base.stations))
-    lengths = np.abs(np.subtract.outer(places, places)).ravel()
+    chosen = _chosen_places(base, line)
+    pairs = np.ix_(chosen, chosen)
+    lengths = stations_apart(base)[pairs].ravel()
 
     def by_length(matrix: np.ndarray) -> np.ndarray:
-        return np.bincount(lengths, matrix.ravel())[1:]
+        return np.bincount(lengths, matrix[pairs].ravel())[1:]
 
     figure, colours = go.Figure(), style.colours(totals)
     for name, other in others:
@@ -106,7 +117,7 @@ def winners_by_length(runs: Runs) -> go.Figure:
         )
         figure.add_scatter(
             name=text(name),
-            x=places[1:],
+            x=np.arange(1, len(change) + 1),
             y=change,
             mode="lines+markers",
             line_color=colours[name],
@@ -118,16 +129,19 @@ def winners_by_length(runs: Runs) -> go.Figure:
     return _cautioned(figure, (total.overload for total in totals.values()))
 
 
-def winners_by_pair(runs: Runs, scheme: str) -> go.Figure:
-    """The change in the mean journey under `scheme`, for each pair of stations."""
+def winners_by_pair(runs: Runs, scheme: str, line: str | None = None) -> go.Figure:
+    """The change in the mean journey under `scheme`, for each pair of stations, or of `line`'s."""
     totals = _totals(runs)
     base, other = next(iter(totals.values())), totals[scheme]
+    chosen = _chosen_places(base, line)
+    stations = [base.stations[place] for place in chosen]
     change = _change(other.journey_s, other.trips, base.journey_s, base.trips)
+    change = change[np.ix_(chosen, chosen)]
     if base.overload or other.overload:
         change[:] = np.nan
     known = np.abs(change[~np.isnan(change)])
     reach = max(float(np.percentile(known, 95)), 1.0) if len(known) else 1.0
-    names = [text(name) for name in base.stations]
+    names = [text(name) for name in stations]
     named = len(names) <= 100
     heat = go.Heatmap(
         z=change.astype(np.float32),
@@ -143,19 +157,21 @@ def winners_by_pair(runs: Runs, scheme: str) -> go.Figure:
         go.Figure(heat),
         "To",
         "From",
-        160 + 14 * min(max(len(names), 16), 45) + style.name_room(base.stations),
+        160 + 14 * min(max(len(names), 16), 45) + style.name_room(stations),
     )
-    axis = style.station_axis(base.stations) | {"showgrid": False, "zeroline": False}
+    axis = style.station_axis(stations) | {"showgrid": False, "zeroline": False}
     figure.update_xaxes(tickangle=-60, **axis).update_yaxes(autorange="reversed", **axis)
     return _cautioned(figure, (base.overload, other.overload))
 
 
-def load(runs: Runs, direction: str = "up") -> go.Figure:
-    """The mean number of people in a wagon, along the line."""
+def load(runs: Runs, direction: str = "up", line: str | None = None) -> go.Figure:
+    """The mean number of people in a wagon, along one line: by default the first."""
     totals = _totals(runs)
+    base = next(iter(totals.values()))
+    number = line_number(base.network, line)
     figure, colours = go.Figure(), style.colours(totals)
     for name, total in totals.items():
-        aboard = total.load[DIRECTIONS.index(direction)]
+        aboard = total.load_on(number)[DIRECTIONS.index(direction)]
         figure.add_scatter(
             name=text(name),
             y=np.append(aboard, aboard[-1]),
@@ -163,7 +179,7 @@ def load(runs: Runs, direction: str = "up") -> go.Figure:
             line={"shape": "hv"} | style.line_look(colours[name], not total.overload),
             hovertemplate="%{y:.0f} people",
         )
-    stations = next(iter(totals.values())).stations
+    stations = [base.stations[place] for place in base.places_on(number)]
     height = 260 + style.name_room(stations)
     styled(figure, f"Station (going {direction})", "People a wagon", height, showlegend=True)
     figure.update_xaxes(
@@ -174,6 +190,12 @@ def load(runs: Runs, direction: str = "up") -> go.Figure:
     )
     figure.update_yaxes(rangemode="tozero")
     return _cautioned(figure, (total.overload for total in totals.values()))
+
+
+def _chosen_places(totals: Totals, line: str | None) -> list[int]:
+    if line is None:
+        return list(range(len(totals.stations)))
+    return list(dict.fromkeys(totals.places_on(line_number(totals.network, line))))
 
 
 def _overloads(table: pd.DataFrame) -> dict[str, Overload]:

@@ -6,32 +6,57 @@ import plotly.graph_objects as go
 
 from skipstop.results.result import Result
 from skipstop.scenario.line import Line
+from skipstop.scenario.network import Network
 from skipstop.viz.charts import style
+from skipstop.viz.charts.lines import guests, line_number
 from skipstop.viz.charts.style import styled
 
 _DRAWN_POINTS = 60_000
+# Nothing reverses, so a longer step back is a ring's next lap.
+_STEP_BACK_M = 1.0
 
 
-def time_distance(result: Result, direction: str = "up", minutes: float = 20) -> go.Figure:
-    """Each vehicle's path in the first minutes of a run that recorded its trajectories."""
-    start_s = result.scenario.settings.start
-    span = (start_s, start_s + 60 * minutes)
-    return paths(
-        result.trajectories, result.scenario.line, direction, span, style.SCHEME_COLOURS[0]
-    )
+def time_distance(
+    result: Result, direction: str = "up", minutes: float = 20, line: str | None = None
+) -> go.Figure:
+    """Each vehicle's path in the first minutes of a run that recorded its trajectories.
+
+    On a network it shows one line, by default the first, with others' vehicles on its track.
+    """
+    start_s, network = result.scenario.settings.start, result.scenario.network
+    span, number = (start_s, start_s + 60 * minutes), line_number(network, line)
+    return paths(result.trajectories, network, number, direction, span, style.SCHEME_COLOURS[0])
 
 
 def paths(
     moves: pd.DataFrame,
-    line: Line,
+    network: Network,
+    line: int,
     direction: str,
     span: tuple[float, float],
     colour: str,
     height: int = 460,
 ) -> go.Figure:
-    x, y = path_points(moves, direction, span)
-    trace = go.Scatter(x=x, y=y, mode="lines", line={"color": colour, "width": 1}, hoverinfo="skip")
-    return along_line(go.Figure(trace), line, direction, span, height)
+    own, *others = line_paths(moves, network, line, direction, span)
+    figure = go.Figure()
+    look = {"mode": "lines", "hoverinfo": "skip"}
+    figure.add_scatter(x=own[0], y=own[1], line={"color": colour, "width": 1}, **look)
+    for x, y in others:
+        figure.update_traces(name=style.text(network.lines[line].name))
+        dotted = {"color": style.MUTED, "width": 1, "dash": "dot"}
+        figure.add_scatter(name="Other lines", x=x, y=y, line=dotted, **look)
+    return along_line(figure, network.lines[line], direction, span, height)
+
+
+def line_paths(
+    moves: pd.DataFrame, network: Network, line: int, direction: str, span: tuple[float, float]
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The points of the line's own vehicles and then, if it shares track, those of others on it."""
+    moves = moves[moves["time_s"].between(*span)]
+    parts = [moves[moves["line"] == network.lines[line].name]]
+    if len(network.group_of(line)) > 1:
+        parts.append(guests(moves, network, line))
+    return [_path_points(part[part["direction"] == direction], direction) for part in parts]
 
 
 def along_line(
@@ -54,36 +79,65 @@ def along_line(
     )
 
 
-def path_points(
-    moves: pd.DataFrame, direction: str, span: tuple[float, float]
-) -> tuple[np.ndarray, np.ndarray]:
+def _path_points(moves: pd.DataFrame, direction: str) -> tuple[np.ndarray, np.ndarray]:
     """Times and positions, with a gap between one trip and the next."""
-    moves = moves[(moves["direction"] == direction) & moves["time_s"].between(*span)]
     times = np.unique(moves["time_s"])[:: len(moves) // _DRAWN_POINTS + 1]
     moves = moves[moves["time_s"].isin(times)].sort_values(["vehicle", "time_s"])
     turn = np.searchsorted(times, moves["time_s"])
-    breaks = np.flatnonzero((np.diff(moves["vehicle"]) != 0) | (np.diff(turn) > 1)) + 1
+    apart = (np.diff(moves["vehicle"]) != 0) | (np.diff(turn) > 1)
+    breaks = np.flatnonzero(apart | _begins_lap(moves, direction)) + 1
     x, y = (moves[column].to_numpy(np.float32) for column in ("time_s", "position_m"))
     return np.insert(x, breaks, np.nan), np.insert(y, breaks, np.nan)
 
 
-def speed_distance(result: Result, trip: int, moves: pd.DataFrame | None = None) -> go.Figure:
-    """One trip's speed along the line, under the limits. `trip` is a number from `stops`.
+def _begins_lap(moves: pd.DataFrame, direction: str) -> np.ndarray:
+    """For each row but the first."""
+    steps_m = np.diff(moves["position_m"]) * (1 if direction == "up" else -1)
+    return np.asarray(steps_m < -_STEP_BACK_M)
 
-    `moves` stands in for the result's own trajectories.
+
+def first_trip(result: Result, line: int) -> int | None:
+    """The line's first that begins in the run."""
+    calls = result.stops.drop_duplicates("trip")
+    ours = calls["line"] == result.scenario.network.lines[line].name
+    trips = calls["trip"][ours & (calls["arrived_s"] >= result.scenario.settings.start)]
+    return int(trips.iloc[0]) if len(trips) else None
+
+
+def speed_distance(
+    result: Result,
+    trip: int | None = None,
+    moves: pd.DataFrame | None = None,
+    line: str | None = None,
+) -> go.Figure:
+    """One trip's speed along its line, under the limits. `trip` is a number from `stops`.
+
+    Without one, it is the first trip of `line`. `moves` stands in for the result's trajectories.
     """
-    calls, line = result.stops[result.stops["trip"] == trip], result.scenario.line
+    network = result.scenario.network
+    number = line_number(network, line)
+    trip = first_trip(result, number) if trip is None else trip
+    if trip is None:
+        raise ValueError(f"no trip of the {network.lines[number].called} begins in the run")
+    calls = result.stops[result.stops["trip"] == trip]
     if calls.empty:
         raise ValueError(f"there is no trip {trip}: they are 1 to {result.stops['trip'].max()}")
+    own = result.scenario.lines[line_number(network, calls["line"].iloc[0])]
+    if line is not None and line != own.line.name:
+        raise ValueError(f"trip {trip} runs on {own.line.called}, not on '{line}'")
     moves = result.trajectories if moves is None else moves
     during = moves["time_s"].between(calls["arrived_s"].min(), calls["arrived_s"].max() + 1)
     moves = moves[during & (moves["vehicle"] == calls["vehicle"].iloc[0])]
-    direction, ends_m = calls["direction"].iloc[0], (line.position_m[0], line.position_m[-1])
-    limits = np.minimum(line.profile.limit_kmh, result.scenario.settings.wagon.max_speed_kmh)
+    direction, profile = calls["direction"].iloc[0], own.line.profile
+    if own.line.is_ring and len(moves):
+        laps = np.append(0, np.cumsum(_begins_lap(moves, direction)))
+        moves = moves[laps == np.bincount(laps).argmax()]
+    ends_m = own.line.position_m[0], own.line.position_m[-1]
+    limits = np.minimum(profile.limit_kmh, own.settings.wagon.max_speed_kmh)
     figure = go.Figure()
     figure.add_scatter(
         name="Limit",
-        x=np.append(np.clip(line.profile.position_m, *ends_m), ends_m[1]) / 1000,
+        x=np.append(np.clip(profile.position_m, *ends_m), ends_m[1]) / 1000,
         y=np.append(limits, limits[-1]),
         mode="lines",
         line={"color": style.WORSE, "shape": "hv", "width": 1, "dash": "dot"},

@@ -25,7 +25,11 @@ def text(words: object) -> str:
 
 
 def labels(names: Iterable[str]) -> list[str]:
-    return [text(n if len(n) <= _LONGEST_LABEL else n[: _LONGEST_LABEL - 1] + "…") for n in names]
+    return [text(shortened(name)) for name in names]
+
+
+def shortened(name: str) -> str:
+    return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
 
 
 def name_room(names: Iterable[str]) -> int:

@@ -33,9 +33,27 @@ class Choices:
         return replace(self, changes={**self.changes, key: value})
 
     def value(self, key: str) -> Any:
+        """`key` is a section's, or a line's own as in `lines.NAME.service.fleet`."""
+        *line, section, name = key.split(".")
+        settings = self.base.settings
+        if line:
+            settings = self.base.lines[list(settings.lines).index(line[1])].settings
         # The flow may have been given as a headway.
-        section, name = ("service.flow" if key == "service.wagons_per_hour" else key).split(".")
-        return self.changes.get(key, getattr(getattr(self.base.settings, section), name))
+        name = "flow" if name == "wagons_per_hour" else name
+        return self.changes.get(key, getattr(getattr(settings, section), name))
+
+    def supply_keys(self) -> dict[str, str]:
+        """By label: the key of the flow or the fleet. Each line has its own, which outranks all."""
+        found = {}
+        for part in self.base.lines:
+            name, has_fleet = part.line.name, part.settings.service.fleet is not None
+            what, unit = ("Fleet", "wagons") if has_fleet else ("Flow", "wagons/h")
+            key = "service.fleet" if has_fleet else "service.wagons_per_hour"
+            if not name:
+                found[f"{what} ({unit})"] = key
+            elif "." not in name:  # no dotted key can name such a line
+                found[f"{name} ({unit})"] = f"lines.{name}.{key}"
+        return found
 
     def scenario(self) -> Scenario:
         check_seed(self.seed)

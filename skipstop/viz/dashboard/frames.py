@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain, pairwise
 from typing import Any
 
@@ -11,9 +11,13 @@ from skipstop.agents.vehicle import Vehicle
 from skipstop.readers.clock import DAY_S, format_clock
 from skipstop.results.metrics import METRICS, percent_change
 from skipstop.results.overload import NOT_COMPARABLE
+from skipstop.scenario.journeys import heading
+from skipstop.scenario.line import DOWN, UP
+from skipstop.scenario.network import Side
 from skipstop.schedules.pattern import colour
 from skipstop.schedules.timetable import Mode
 from skipstop.track.layout import along
+from skipstop.track.links import route_of
 from skipstop.viz.charts import style
 from skipstop.viz.dashboard.race import Lane, Race
 
@@ -25,40 +29,49 @@ LANE_COLOURS = style.SCHEME_COLOURS[:2]
 
 
 def scenery(race: Race) -> dict[str, Any]:
-    line, settings = race.scenario.line, race.scenario.settings
+    lines = range(len(race.scenario.lines))
+    return {"race": race.number, "lines": [_scenery(race, line) for line in lines]}
+
+
+def _scenery(race: Race, number: int) -> dict[str, Any]:
+    line, settings = race.scenario.network.lines[number], race.scenario.lines[number].settings
     fixed = settings.signalling.system == "fixed-block"
     lanes = []
     for lane, tint in zip(race.lanes, LANE_COLOURS, strict=True):
+        service, signals_m = lane.railway.plan.services[number], lane.railway.track.signals
         signals = [
-            [along(direction, signal_m) for signal_m in signals_m if fixed]
-            for direction, signals_m in enumerate(lane.railway.track.signals)
+            [along(way, signal_m) for signal_m in signals_m[route_of(number, way)] if fixed]
+            for way in (UP, DOWN)
         ]
         lanes.append(
-            {
-                "name": lane.scheme,
-                "tint": tint,
-                "platform": lane.railway.plan.services[0].platform_m,
-                "signals": signals,
-            }
+            {"name": lane.scheme, "tint": tint, "platform": service.platform_m, "signals": signals}
         )
     return {
-        "race": race.number,
+        "name": line.name,
         "stations": line.names,
         "positions": line.position_m,
+        "ring": line.is_ring,
+        "loops": sorted(line.loops),
+        "shared": len(race.scenario.network.group_of(number)) > 1,
         "wagon": settings.wagon.length_m,
-        "pitch": race.lanes[0].railway.plan.services[0].pitch_m,
+        "pitch": race.lanes[0].railway.plan.services[number].pitch_m,
         "lanes": lanes,
     }
 
 
-def frame(race: Race, station: int, direction: int, followed: int | None) -> dict[str, Any]:
+def frame(
+    race: Race, station: int, direction: int, followed: int | None, line: int = 0
+) -> dict[str, Any]:
+    """The state of one line. `station` counts along it."""
+    side = Side(line, direction, station)
     return {
         "race": race.number,
         "time": race.clock_s,
         "running": race.running,
+        "line": line,
         "station": station,
         "direction": direction,
-        "lanes": [_lane(lane, station, direction, followed) for lane in race.lanes],
+        "lanes": [_lane(lane, side, followed) for lane in race.lanes],
     }
 
 
@@ -92,26 +105,31 @@ def figures(race: Race) -> dict[str, Any]:
     }
 
 
-def _lane(lane: Lane, station: int, direction: int, followed: int | None) -> dict[str, Any]:
-    railway = lane.railway
-    stations = range(len(railway.plan.scenario.network))
-    platforms = [[railway.concourse.platform(0, d, s) for s in stations] for d in range(2)]
+def _lane(lane: Lane, side: Side, followed: int | None) -> dict[str, Any]:
+    railway, (line, direction, station) = lane.railway, side
+    scenario, ways = railway.plan.scenario, (UP, DOWN)
+    places = scenario.network.places[line]
+    platforms = [[railway.concourse.platform(line, d, s) for s in range(len(places))] for d in ways]
     platform = platforms[direction][station]
-    fixed = railway.plan.scenario.settings.signalling.system == "fixed-block"
+    own = next(each for each in platform.maps if each.route == route_of(line, direction))
+    fixed = scenario.settings.signalling.system == "fixed-block"
     left_s = [time_s for time_s, _ in platform.board.latest if time_s <= lane.model.clock_s]
+    routes = own.mode.routes
     return {
-        "mode": platform.maps[0].mode.name,
-        "vehicles": [_vehicle(lane, each, station, direction) for each in lane.vehicles()],
+        "mode": own.mode.name,
+        "vehicles": _vehicles(lane, line, scenario.network.sides[platform.number]),
         "waiting": [[sum(p.queues.lengths().values()) for p in side] for side in platforms],
         "queues": platform.queues.lengths(),
-        "berths": _berths(platform.maps[0].mode),
+        "berths": _berths(own.mode),
         "map": [
-            names if (to < station) == direction and to != station else None
-            for to, names in enumerate(platform.maps[0].mode.routes.map[station])
+            routes.map[own.station][to]
+            if to != own.station and routes.direction(own.station, to) == direction
+            else None
+            for to in (own.stations[place] for place in places)
         ],
         "headways": [round(later - earlier) for earlier, later in pairwise(left_s)],
-        "red": [railway.track.red_signals(each) if fixed else [] for each in range(2)],
-        "followed": None if followed is None else _story(lane, followed),
+        "red": [railway.track.red_signals(route_of(line, way)) if fixed else [] for way in ways],
+        "followed": None if followed is None else _story(lane, followed, line),
     }
 
 
@@ -129,7 +147,30 @@ def _berths(mode: Mode) -> list[dict[str, Any]]:
     ]
 
 
-def _vehicle(lane: Lane, vehicle: Vehicle, station: int, direction: int) -> dict[str, Any]:
+def _vehicles(lane: Lane, line: int, sides: Sequence[Side]) -> list[dict[str, Any]]:
+    """The line's own, and those of other lines that are on its track, as its `guest`s."""
+    railway = lane.railway
+    stations = {route_of(side.line, side.direction): side.station for side in sides}
+    found = [
+        _vehicle(lane, vehicle, stations.get(vehicle.trip.course.route))
+        for vehicle in lane.vehicles()
+        if vehicle.trip.course.line == line
+    ]
+    for way in (UP, DOWN) if len(railway.plan.scenario.network.group_of(line)) > 1 else ():
+        rows, positions_m = railway.track.seen_from(route_of(line, way))
+        for row, position_m in zip(rows.tolist(), positions_m.tolist(), strict=True):
+            vehicle = railway.line.vehicles[row]
+            course = vehicle.trip.course
+            if course.line != line:
+                here = {"way": way, "x": round(along(way, position_m), 2), "guest": vehicle.line}
+                wagon_m = railway.plan.scenario.lines[course.line].settings.wagon.length_m
+                seen = _vehicle(lane, vehicle, stations.get(course.route))
+                found.append(seen | here | {"wagon": wagon_m})
+    return found
+
+
+def _vehicle(lane: Lane, vehicle: Vehicle, station: int | None) -> dict[str, Any]:
+    """`station` is its own line's number for the chosen platform, if its route leads past that."""
     course = vehicle.trip.course
     state = "siding" if lane.in_siding(vehicle) else "broken" if vehicle.broken else ""
     seen = {
@@ -141,12 +182,13 @@ def _vehicle(lane: Lane, vehicle: Vehicle, station: int, direction: int) -> dict
         "wagons": vehicle.wagons,
         "load": vehicle.load,
         "full": round(vehicle.load / vehicle.capacity, 2),
+        "loop": bool(vehicle.in_loop),
         "open": vehicle.call is not None,
         "state": state or ("leaving" if vehicle.siding_s is not None else ""),
     }
-    if course.direction == direction and course.sub_platforms[0]:
+    if station is not None and course.sub_platforms[0]:
         # The paper's label: the hop under way at this station, and the stations left of it.
-        sign = -1 if direction else 1
+        sign = -1 if course.direction else 1
         call = bisect_right(course.stations, sign * station, key=lambda s: sign * s) - 1
         if 0 <= call < len(course.stations) - 1:
             here, there = course.stations[call], course.stations[call + 1]
@@ -157,42 +199,48 @@ def _vehicle(lane: Lane, vehicle: Vehicle, station: int, direction: int) -> dict
     return seen
 
 
-def _story(lane: Lane, number: int) -> dict[str, Any]:
-    """Where the followed passenger is, in words and as a station or a vehicle."""
-    railway, logbook = lane.railway, lane.railway.logbook
-    names, people, row = (
-        railway.plan.scenario.stations,
-        logbook.people,
-        logbook.uncounted + number,
-    )
+def _story(lane: Lane, number: int, line: int) -> dict[str, Any]:
+    """Where the followed passenger is, in words and as a vehicle or a station of this line."""
+    railway, logbook, network = lane.railway, lane.railway.logbook, lane.railway.concourse.network
+    names, people, row = network.names, logbook.people, logbook.uncounted + number
     entered_s, now_s = float(people.entered_s[number]), lane.model.clock_s
     origin, destination = int(people.origin[number]), int(people.destination[number])
+    places, since = network.places[line], f"{now_s - entered_s:,.0f} s since entering"
+    ends = [places.index(place) for place in (origin, destination) if place in places]
     who = {
         "who": f"Passenger {number + 1}: {names[origin]} to {names[destination]}",
-        "way": int(destination < origin),
+        "way": heading(network.lines[line], *ends) if len(ends) == 2 else UP,
     }
+
+    def at(place: int, text: str) -> dict[str, Any]:
+        return who | {"text": text} | ({"station": places.index(place)} if place in places else {})
+
     if not math.isnan(arrived_s := logbook.arrived_s[row]):
         ride_s = logbook.ride_s[row]
         text = (
             f"arrived after {arrived_s - entered_s:,.0f} s: "
             f"{arrived_s - entered_s - ride_s:,.0f} s waiting, {ride_s:,.0f} s riding"
         )
-        return who | {"text": text, "station": destination}
+        return at(destination, text)
 
     def among(passengers: Iterable[Passenger]) -> bool:
         return any(p.number == row for p in passengers)
 
     for vehicle in railway.line.vehicles.values():
         if among(chain.from_iterable(vehicle.riders.values())):
-            text = f"riding in vehicle {vehicle.number}, {now_s - entered_s:,.0f} s since entering"
+            on = f" on {vehicle.line}" if vehicle.line else ""
+            text = f"riding in vehicle {vehicle.number}{on}, {since}"
             return who | {"text": text, "vehicle": vehicle.number}
     for platform in railway.concourse:
         groups = ((group.sub_platform, group.people) for group in platform.queues.groups.values())
         for sub_platform, queue in (*platform.queues.at.items(), *groups):
             if among(queue):
-                place = names[platform.maps[0].station] + (
-                    f" on {sub_platform}" if sub_platform else ""
-                )
-                text = f"waiting at {place}, {now_s - entered_s:,.0f} s since entering"
-                return who | {"text": text, "station": platform.maps[0].station}
-    return who | {"text": f"enters at {format_clock(entered_s % DAY_S)}", "station": origin}
+                text = f"waiting at {platform.name}{f' on {sub_platform}' * bool(sub_platform)}"
+                ways = [each.route % 2 for each in platform.maps if each.route // 2 == line]
+                story = at(network.place_of_hall[platform.hall], f"{text}, {since}")
+                return story | {"way": ways[0]} if ways else story
+    for *_, hall, walker in railway.concourse.walkers:
+        if walker.number == row:
+            place = network.place_of_hall[hall]
+            return at(place, f"walking to a platform at {names[place]}, {since}")
+    return at(origin, f"enters at {format_clock(entered_s % DAY_S)}")

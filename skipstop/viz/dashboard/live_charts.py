@@ -27,15 +27,18 @@ class LiveCharts:
         self._race = race
         self._diagram = cache(self._blank_diagram)
 
-    def json(self, direction: int) -> str:
+    def json(self, direction: int, line: int = 0) -> str:
         """Each lane's time-distance diagram, and then the figures so far against the clock."""
         race, settings = self._race, self._race.scenario.settings
         last_s = max(race.clock_s, settings.start + TRACED_S)
         span, figures = (last_s - TRACED_S, last_s), []
         for index, lane in enumerate(race.lanes):
-            figure = self._diagram(index, direction)
-            x, y = diagrams.path_points(lane.recorder.table(), DIRECTIONS[direction], span)
-            figure["data"][0].update(x=x, y=y)
+            figure, moves = self._diagram(index, direction, line), lane.recorder.table()
+            paths = diagrams.line_paths(
+                moves, race.scenario.network, line, DIRECTIONS[direction], span
+            )
+            for trace, (x, y) in zip(figure["data"], paths, strict=True):
+                trace.update(x=x, y=y)
             figure["layout"]["xaxis"].update(style.clock_axis(*span))
             figures.append(figure)
         clock = style.clock_axis(settings.start, max(race.clock_s, settings.end), ticks=4)
@@ -56,13 +59,15 @@ class LiveCharts:
             figures.append({"data": lines, "layout": layout | {"xaxis": layout["xaxis"] | clock}})
         return str(to_json_plotly(figures))
 
-    def _blank_diagram(self, index: int, direction: int) -> Any:
-        lane, line = self._race.lanes[index], self._race.scenario.line
+    def _blank_diagram(self, index: int, direction: int, line: int) -> Any:
+        lane, network = self._race.lanes[index], self._race.scenario.network
         moves = lane.recorder.table()
         figure = diagrams.paths(
-            moves, line, DIRECTIONS[direction], (0, 1), LANE_COLOURS[index], 340
+            moves, network, line, DIRECTIONS[direction], (0, 1), LANE_COLOURS[index], 340
         )
         title = {"text": style.text(lane.scheme), "font_size": 13, "x": 0.01}
+        if len(figure.data) > 1:
+            figure.update_layout(legend={"x": 1, "xanchor": "right"})
         return figure.update_layout(title=title).to_dict()
 
 

@@ -14,6 +14,7 @@ from skipstop.model import MetroModel
 from skipstop.results.overload import Overload, find_overload
 from skipstop.results.trajectories import Recorder
 from skipstop.scenario import Scenario
+from skipstop.scenario.journeys import heading
 
 TRACED_S = 900
 _TRACE_EVERY_S = 5
@@ -100,10 +101,12 @@ class Race:
                 elif not self.lanes[lane].in_siding(vehicle):
                     {"immobilise": vehicle.immobilise, "siding": vehicle.send_to_siding}[action]()
 
-    def next_passenger(self, station: int, direction: int) -> int | None:
+    def next_passenger(self, station: int, direction: int, line: int = 0) -> int | None:
         """The next to enter here for this direction, or else anywhere."""
         people = self.lanes[0].railway.logbook.people
         coming = people.entered_s >= self.clock_s
-        here = (people.origin == station) & ((people.destination < station) == direction)
+        own, places = self.scenario.network.lines[line], self.scenario.network.places[line]
+        ahead = [place for to, place in enumerate(places) if heading(own, station, to) == direction]
+        here = (people.origin == places[station]) & np.isin(people.destination, ahead)
         found = np.flatnonzero(coming & here if (coming & here).any() else coming)
         return int(found[0]) if len(found) else None

@@ -112,15 +112,15 @@ def Controls(choices: Choices, choose: Choose, scenario: Scenario | None) -> Non
         _select("Scheme B", second, settings.scheme_names, lambda b: pick_schemes(first, b))
     _heading("Service and demand")
     with solara.Div(classes=["pair"]):
-        if settings.service.fleet is None:
-            number("Flow (wagons/h)", "service.wagons_per_hour")
-        else:
-            number("Fleet (wagons)", "service.fleet")
+        for label, key in choices.supply_keys().items():
+            number(label, key)
         if settings.demand.file is None and not settings.demand.period:
             number("Demand (per h)", "demand.passengers_per_hour")
         else:
             number("Demand (factor)", "demand.scale")
     select("Choice of sub-platform", "demand.platform_choice", ["first-due", "random"])
+    if not choices.base.network.is_plain:
+        select("Choice of route", "demand.route_choice", ["fewest-changes", "quickest"])
     _heading("Signalling")
     select("System", "signalling.system", ["virtual-coupling", "moving-block", "fixed-block"])
     with solara.Div(classes=["pair"]):

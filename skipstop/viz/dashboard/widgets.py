@@ -50,20 +50,21 @@ class Stage(anywidget.AnyWidget):  # type: ignore[misc]
         if request.get("race") != race.number:
             return
         station, direction = request["station"], request["direction"]
+        line = request["line"]
         if "command" in request:
             race.command(*request["command"])
         if request.get("follow"):
-            self._followed = race.next_passenger(station, direction)
+            self._followed = race.next_passenger(station, direction, line)
         left_s, began = request["seconds"], time.monotonic()
         while left_s > 0 and race.running and time.monotonic() - began < _MOST_WORK_S:
             race.advance(min(left_s, _CHUNK_S))
             left_s -= _CHUNK_S
-        reply = frames.frame(race, station, direction, self._followed)
+        reply = frames.frame(race, station, direction, self._followed, line)
         settled = not request["playing"] or not race.running
         if settled or began - self._figured_at > _FIGURES_EVERY_S:
             reply["figures"], self._figured_at = frames.figures(race), began
         if request["charts"]:
-            reply["charts"] = self._charts.json(direction)
+            reply["charts"] = self._charts.json(direction, line)
         self.send(reply)
 
 

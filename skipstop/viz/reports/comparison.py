@@ -5,13 +5,14 @@ import numpy as np
 from skipstop.experiments.compare.comparison import Comparison
 from skipstop.experiments.compare.verdict import headline, verdicts
 from skipstop.results.metrics import CAPACITY, HEADLINE, MEASURES
-from skipstop.results.overload import NOT_COMPARABLE, together
+from skipstop.results.overload import NOT_COMPARABLE, joined, together
 from skipstop.results.totals import Totals
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.viz import charts
 from skipstop.viz.charts import diagrams, style
 from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
+from skipstop.viz.reports.network import line_chart, map_section
 from skipstop.viz.reports.repeat import assumptions, schemes_option
 from skipstop.viz.reports.replay import trace
 
@@ -56,14 +57,8 @@ def comparison_report(comparison: Comparison) -> Document:
             charts=[Chart(charts.energy(table))],
         ),
         *([_capacity(comparison)] if CAPACITY in comparison.measures else []),
-        Section(
-            "Load along the line",
-            [
-                "The mean over all wagons that leave a station. One holds "
-                f"{scenario.settings.wagon.capacity} people."
-            ],
-            charts=[Chart(charts.load(runs, direction)) for direction in DIRECTIONS],
-        ),
+        *_map(comparison),
+        _load(comparison, runs),
         _time_distance(comparison),
         _assumptions(comparison),
     ]
@@ -138,21 +133,54 @@ def _winners(comparison: Comparison, runs: list[Totals], others: list[str]) -> S
     )
 
 
+def _map(comparison: Comparison) -> list[Section]:
+    name = comparison.names[0]
+    base = Totals.total(comparison.totals(name))
+    if base.network is None or base.passengers is None:
+        return []
+    counted = f"under {name}, as a mean over the replications"
+    return [map_section(base.network, base.passengers, counted, base.overload)]
+
+
+def _load(comparison: Comparison, runs: list[Totals]) -> Section:
+    network = comparison.scenario.network
+    places = {part.line.name: part.settings.wagon.capacity for part in comparison.scenario.lines}
+    holds = joined([f"{count} people on {name}" for name, count in places.items()])
+    if len(set(places.values())) == 1:
+        holds = f"{max(places.values())} people"
+    return Section(
+        "Load along the line",
+        [f"The mean over all wagons that leave a station. One holds {holds}."],
+        charts=[
+            line_chart(charts.load(runs, direction, line.name), network, number)
+            for number, line in enumerate(network.lines)
+            for direction in DIRECTIONS
+        ],
+    )
+
+
 def _capacity(comparison: Comparison) -> Section:
     rows = comparison.table[comparison.table["metric"] == CAPACITY]
-    places = comparison.scenario.settings.wagon.capacity
+    network = comparison.scenario.network
+    sizes = {part.settings.wagon.capacity for part in comparison.scenario.lines}
+    each_line = " skipstop capacity gives it for each line and trunk." * (len(network.lines) > 1)
+
+    def passengers(wagons: float) -> str:
+        """A range where the lines' wagons differ."""
+        return " to ".join(dict.fromkeys(f"{wagons * end(sizes):,.0f}" for end in (min, max)))
+
     measurements = comparison.runs[CAPACITY].count() // len(comparison.names)
     repeated = f" It is the mean of {measurements} measurements, with its 95% interval."
     return Section(
         "Tube capacity",
         [
-            "The steady flow out of a standing queue of vehicles, through the line's tightest "
-            f"stations.{repeated if measurements > 1 else ''}"
+            f"The steady flow out of a standing queue of vehicles, through the {network.called}'s "
+            f"tightest stations.{repeated if measurements > 1 else ''}{each_line}"
         ],
         Grid(
             ["Scheme", "Wagons an hour", "Passengers an hour", "Bottleneck"],
             [
-                [name, mean_cell(row), f"{row['mean'] * places:,.0f}", comparison.bottleneck(name)]
+                [name, mean_cell(row), passengers(row["mean"]), comparison.bottleneck(name)]
                 for name, row in rows.set_index("scheme").iterrows()
             ],
             words=(0, 3),
@@ -167,13 +195,15 @@ def _time_distance(comparison: Comparison) -> Section:
     first_s = scenario.demand.busiest_s(settings.start, settings.end)
     if settings.hours <= 1:
         first_s = max((settings.start + settings.end - _TRACED_S) // 2, settings.start)
-    drawn = []
+    drawn, network = [], scenario.network
     for name, scheme in zip(comparison.names, comparison.schemes, strict=True):
         span = (first_s, first_s + _TRACED_S)
         moves = trace(scenario, scheme, comparison.seed, span, _TRACE_EVERY_S)
-        figure = diagrams.paths(moves, scenario.line, "up", span, colours[name])
         caption = str(comparison.overloads.get(name, name))
-        drawn.append(Chart(figure, caption, half=max(map(len, scenario.stations)) <= 20))
+        half = max(map(len, scenario.stations)) <= 20
+        for line in range(len(network.lines)):
+            figure = diagrams.paths(moves, network, line, "up", span, colours[name])
+            drawn.append(line_chart(figure, network, line, caption, half))
     text = (
         "Each line is a vehicle in the first replication: flat where it stands, steep where it "
         "runs."

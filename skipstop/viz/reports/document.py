@@ -39,9 +39,12 @@ class Grid:
 
 @dataclass(frozen=True)
 class Chart:
+    """One with a `line` is shown only while the reader has chosen that line."""
+
     figure: go.Figure
     caption: str = ""
     half: bool = False
+    line: str = ""
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,11 @@ class Section:
     charts: Sequence[Chart] = ()
     code: str = ""
     charts_first: bool = False  # where the table only backs them up
+
+    @property
+    def lines(self) -> list[str]:
+        """Those that the reader chooses between."""
+        return list(dict.fromkeys(chart.line for chart in self.charts if chart.line))
 
 
 @dataclass(frozen=True)

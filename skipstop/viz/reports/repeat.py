@@ -9,6 +9,7 @@ from skipstop.errors import InputError
 from skipstop.experiments.sweep.grid import make_grid
 from skipstop.scenario import Scenario
 from skipstop.scenario.export import to_toml
+from skipstop.scenario.network import Network
 from skipstop.scenario.scenario import file_keys
 from skipstop.viz.reports.document import Section
 
@@ -63,11 +64,48 @@ def _toml(value: Any) -> str:
     return repr(value).lower()
 
 
+def _extent(network: Network) -> str:
+    sizes = [
+        f"{len(line) - line.is_ring} stations in {line.length_m / 1000:,.1f} km"
+        for line in network.lines
+    ]
+    if len(sizes) == 1:
+        return f"The {'ring' if network.lines[0].is_ring else 'line'} has {sizes[0]}."
+    each = (
+        f"{line.name}{', a ring,' * line.is_ring} has {size}"
+        for line, size in zip(network.lines, sizes, strict=True)
+    )
+    return f"The network has {len(network)} stations on {len(sizes)} lines: {'; '.join(each)}."
+
+
+def _overtaking(network: Network) -> str:
+    count = len(
+        {network.places[n][at] for n, line in enumerate(network.lines) for at in line.loops}
+    )
+    if not count:
+        return "Nobody overtakes."
+    where = "one station that has" if count == 1 else f"{count} stations that have"
+    return f"Vehicles overtake only at the {where} passing loops."
+
+
+def _ways(scenario: Scenario) -> str:
+    network, demand = scenario.network, scenario.settings.demand
+    quickest = demand.route_choice == "quickest"
+    way = "earliest expected arrival" if quickest else "fewest changes"
+    said = [f"Passengers take the route with the {way}."]
+    if any(len(halls) > 1 for halls in network.halls_at):
+        unless = ", unless the scenario gives a walk of its own" * bool(scenario.settings.walk)
+        said.append(f"The walk between two lines' platforms takes {demand.change_s:g} s{unless}.")
+    if network.trunks:
+        said.append("Vehicles merge first come, first served. Flat crossings are not modelled.")
+    return " ".join(said)
+
+
 def assumptions(
     scenario: Scenario, command: str, options: Sequence[object], from_python: Sequence[str] = ()
 ) -> Section:
     """What the figures rest on, and the scenario and command that repeat them."""
-    settings, line = scenario.settings, scenario.line
+    settings, network = scenario.settings, scenario.network
     demand, dwell = settings.demand, settings.dwell
     source = f"the file {demand.file}" if demand.file else "a synthetic model, not from measurement"
     walking = (
@@ -78,16 +116,15 @@ def assumptions(
     standing = f"Every call lasts as scheduled ({dwell.seconds:g} s), however many people use it"
     if dwell.model != "fixed":
         standing = f"Dwell follows the {dwell.model} model"
-    length_km = (line.position_m[-1] - line.position_m[0]) / 1000
     uploaded = scenario.files.folder is None and any(file_keys(scenario.written))
     needs = "The scenario needs the uploaded files beside it, under its names for them." * uploaded
     return Section(
         "Assumptions",
         [
-            f"The line has {len(line)} stations in {length_km:,.1f} km. Demand comes from "
-            f"{source}, and does not respond to the service.",
+            f"{_extent(network)} Demand comes from {source}, and does not respond to the service.",
             f"Passengers choose a sub-platform ({demand.platform_choice}), {walking}, and board in "
-            f"order of entry. {standing}. Nobody overtakes.",
+            f"order of entry. {standing}. {_overtaking(network)}",
+            *([] if network.is_plain else [_ways(scenario)]),
             "The intervals cover chance in the passengers and the dwell. They do not cover errors "
             "in these assumptions: vary those with skipstop sweep.",
             how_to_repeat(command, options, from_python, needs),

@@ -1,5 +1,8 @@
 """The operator's report of one run."""
 
+from collections.abc import Callable
+
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
@@ -10,11 +13,15 @@ from skipstop.results.metrics import METRICS
 from skipstop.results.operations import LONGEST_PROPOSED_DWELL_S
 from skipstop.results.overload import NOT_COMPARABLE, find_overload
 from skipstop.results.result import Result
+from skipstop.results.totals import section_passengers, stations_along
 from skipstop.scenario.line import DIRECTIONS
+from skipstop.scenario.network import Network
 from skipstop.viz.charts import diagrams, style
+from skipstop.viz.charts.lines import line_number
 from skipstop.viz.charts.style import styled
 from skipstop.viz.reports.cells import coping_text
 from skipstop.viz.reports.document import Chart, Document, Grid, Section
+from skipstop.viz.reports.network import line_chart, map_section
 from skipstop.viz.reports.repeat import assumptions
 from skipstop.viz.reports.replay import trace
 
@@ -23,13 +30,15 @@ _MOST_ROWS = 300
 
 
 def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None) -> Document:
-    scenario, summary, names = result.scenario, result.summary, result.scenario.stations
+    scenario, summary, network = result.scenario, result.summary, result.scenario.network
     delay_s = METRICS["mean_delay_s"].amount(summary["mean_delay_s"])
     proposed = tables["proposed_dwell"]
     longer = proposed[proposed["proposed_dwell_s"] > proposed["planned_dwell_s"] + 1]
-    places = tables["trains_per_hour"].groupby(["station", "direction"], as_index=False)
-    rates = _by_station(places["trains_per_hour"].max(), names, "trains_per_hour", "Trains an hour")
-    by_train = tables["distance_by_train"].merge(tables["delay_by_train"], on="vehicle")
+    line = ["line"] if "line" in proposed else []
+    places = tables["trains_per_hour"].groupby([*line, "station", "direction"], as_index=False)
+    rates = places["trains_per_hour"].max()
+    by_train = tables["distance_by_train"].merge(tables["delay_by_train"], on=[*line, "vehicle"])
+    line_title = ["Line"] * len(line)
     overload = find_overload(result.scheme, [result.shortfalls])
     caution = f"{overload}, so its figures are {NOT_COMPARABLE}. " if overload else ""
     shown = ("--report",) if trip is None else ("--trip", trip)
@@ -45,29 +54,33 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
                 ],
             ),
         ),
+        *(
+            []
+            if network.is_plain
+            else [map_section(network, section_passengers(result), "in this run", overload)]
+        ),
         Section(
             "Planned against actual",
             ["Half an hour going up, around the greatest delay. timetable.csv has every call."],
-            charts=[Chart(_timetable(result, tables["timetable"]))],
+            charts=[
+                line_chart(_timetable(result, tables["timetable"], number), network, number)
+                for number in range(len(network.lines))
+            ],
         ),
         Section(
             "Delay by station",
-            charts=[
-                Chart(
-                    _by_station(
-                        tables["delay_by_station"],
-                        names,
-                        "mean_departure_delay_s",
-                        "Mean departure delay (s)",
-                    )
-                )
-            ],
+            charts=_by_station(
+                tables["delay_by_station"],
+                network,
+                "mean_departure_delay_s",
+                "Mean departure delay (s)",
+            ),
         ),
-        _left_behind(tables["left_behind"], names),
+        _left_behind(tables["left_behind"], network),
         Section(
             "Trains an hour",
             ["The rate of calls in each station's busiest hour, or part of an hour."],
-            charts=[Chart(rates)],
+            charts=_by_station(rates, network, "trains_per_hour", "Trains an hour"),
         ),
         Section(
             "Proposed dwell",
@@ -79,6 +92,7 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
             _grid(
                 longer,
                 [
+                    *line_title,
                     "Station",
                     "Direction",
                     "From",
@@ -87,15 +101,24 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
                     "Mean needed (s)",
                     "Proposed (s)",
                 ],
-                4,
+                4 + len(line),
             ),
         ),
         Section(
             "Trains",
             table=_grid(
-                by_train[["vehicle", "trips", "km", "mean_departure_delay_s", "max_delay_s"]],
-                ["Vehicle", "Trips", "Distance (km)", "Mean delay (s)", "Greatest delay (s)"],
-                1,
+                by_train[
+                    [*line, "vehicle", "trips", "km", "mean_departure_delay_s", "max_delay_s"]
+                ],
+                [
+                    *line_title,
+                    "Vehicle",
+                    "Trips",
+                    "Distance (km)",
+                    "Mean delay (s)",
+                    "Greatest delay (s)",
+                ],
+                1 + len(line),
             ),
         ),
         *_speeds(result, trip),
@@ -120,13 +143,17 @@ def _grid(table: pd.DataFrame, header: list[str], words: int) -> Grid | None:
     return Grid(header, rows, range(words)) if rows else None
 
 
-def _timetable(result: Result, calls: pd.DataFrame) -> go.Figure:
-    line, settings = result.scenario.line, result.scenario.settings
-    calls = calls[calls["direction"] == "up"]
+def _timetable(result: Result, calls: pd.DataFrame, number: int) -> go.Figure:
+    network, settings = result.scenario.network, result.scenario.settings
+    line = network.lines[number]
+    # From all calls, as the table may have only the end of a ring's lap.
+    stations = pd.Series(stations_along(network, result.stops), result.stops.index)
+    calls = _on_line(calls[calls["direction"] == "up"], line.name)
+    calls = calls.assign(position_m=np.array(line.position_m)[stations[calls.index]])
     worst = calls.nlargest(1, "departure_delay_s")["departed_s"]
     first_s = max(min([*(worst - _SHOWN_S / 2), settings.end - _SHOWN_S]), settings.start)
     shown = calls[calls["departed_s"].between(first_s - 600, first_s + _SHOWN_S + 600)]
-    position_m, figure = dict(zip(line.names, line.position_m, strict=True)), go.Figure()
+    figure = go.Figure()
     for name, columns, look in (
         (
             "Planned",
@@ -139,14 +166,33 @@ def _timetable(result: Result, calls: pd.DataFrame) -> go.Figure:
         y: list[float | None] = []
         for _, trip in shown.groupby("trip"):
             x += [*trip[columns].to_numpy().ravel(), None]
-            y += [*trip["station"].map(position_m).repeat(2), None]
+            y += [*trip["position_m"].repeat(2), None]
         figure.add_scatter(
             name=name, x=x, y=y, mode="lines", line=look | {"width": 1.3}, hoverinfo="skip"
         )
     return diagrams.along_line(figure, line, "up", (first_s, first_s + _SHOWN_S), 520)
 
 
-def _by_station(table: pd.DataFrame, names: list[str], column: str, title: str) -> go.Figure:
+def _on_line(table: pd.DataFrame, name: str) -> pd.DataFrame:
+    return table[table["line"] == name] if "line" in table else table
+
+
+def _for_each_line(
+    table: pd.DataFrame, network: Network, draw: Callable[[pd.DataFrame, list[str]], go.Figure]
+) -> list[Chart]:
+    """`draw` is given the line's rows and its stations, each once."""
+    drawn = []
+    for number, line in enumerate(network.lines):
+        names = [network.names[place] for place in dict.fromkeys(network.places[number])]
+        drawn.append(line_chart(draw(_on_line(table, line.name), names), network, number))
+    return drawn
+
+
+def _by_station(table: pd.DataFrame, network: Network, column: str, title: str) -> list[Chart]:
+    return _for_each_line(table, network, lambda rows, names: _bars(rows, names, column, title))
+
+
+def _bars(table: pd.DataFrame, names: list[str], column: str, title: str) -> go.Figure:
     figure = go.Figure()
     for direction, colour in style.colours(DIRECTIONS).items():
         values = table[table["direction"] == direction].set_index("station")[column].reindex(names)
@@ -157,10 +203,20 @@ def _by_station(table: pd.DataFrame, names: list[str], column: str, title: str) 
     return figure.update_xaxes(tickangle=-60, **style.station_axis(names))
 
 
-def _left_behind(table: pd.DataFrame, names: list[str]) -> Section:
+def _left_behind(table: pd.DataFrame, network: Network) -> Section:
     if table.empty:
         return Section("People left behind", ["Nobody was left behind."])
     times = range(table["from_s"].min(), table["from_s"].max() + 1, 900)
+    count, extra_s = table["people"].sum(), table["extra_wait_s"].sum()
+    said = (
+        f"{count:,} people waited {extra_s / count:,.0f} s longer on average, "
+        f"{extra_s / 3600:,.0f} hours in all."
+    )
+    drawn = _for_each_line(table, network, lambda rows, names: _crowds(rows, names, times))
+    return Section("People left behind", [said], charts=drawn)
+
+
+def _crowds(table: pd.DataFrame, names: list[str], times: range) -> go.Figure:
     people = table.pivot_table("people", "station", "from_s", "sum").reindex(
         index=names, columns=times
     )
@@ -174,35 +230,26 @@ def _left_behind(table: pd.DataFrame, names: list[str]) -> Section:
         go.Figure(heat), "Time of entry (h:min)", "Station", 140 + 15 * min(len(names), 45)
     )
     figure.update_xaxes(zeroline=False, **style.station_axis([format_clock(t) for t in times], 12))
-    figure.update_yaxes(autorange="reversed", zeroline=False, **style.station_axis(names))
-    count, extra_s = table["people"].sum(), table["extra_wait_s"].sum()
-    said = (
-        f"{count:,} people waited {extra_s / count:,.0f} s longer on average, "
-        f"{extra_s / 3600:,.0f} hours in all."
-    )
-    return Section("People left behind", [said], charts=[Chart(figure)])
+    return figure.update_yaxes(autorange="reversed", zeroline=False, **style.station_axis(names))
 
 
 def _speeds(result: Result, trip: int | None) -> list[Section]:
-    stops = result.stops
-    if trip is None:
-        first_calls = stops.drop_duplicates("trip")
-        within = first_calls["trip"][first_calls["arrived_s"] >= result.scenario.settings.start]
-        if within.empty:
-            return []
-        trip = int(within.iloc[0])
-    times_s = stops["arrived_s"][stops["trip"] == trip]
-    if times_s.empty:
+    """The trip that was asked for, or else each line's first."""
+    stops, network = result.stops, result.scenario.network
+    firsts = (diagrams.first_trip(result, line) for line in range(len(network.lines)))
+    trips = [each for each in firsts if each is not None] if trip is None else [trip]
+    if not trips:
+        return []
+    calls = stops[stops["trip"].isin(trips)]
+    if calls.empty:
         raise InputError(f"--trip: there is no trip {trip}. They are 1 to {stops['trip'].max()}.")
-    moves = trace(result.scenario, result.scheme, result.seed, (times_s.min(), times_s.max()))
-    said = (
-        f"Trip {trip}, which began at {format_clock(times_s.min() % 86_400)}. Choose another "
-        "with --trip."
-    )
-    return [
-        Section(
-            "Speed and distance",
-            [said],
-            charts=[Chart(diagrams.speed_distance(result, trip, moves))],
-        )
-    ]
+    span = calls["arrived_s"].min(), calls["arrived_s"].max()
+    moves, drawn = trace(result.scenario, result.scheme, result.seed, span), []
+    for number, first in calls.drop_duplicates("trip").set_index("trip").loc[trips].iterrows():
+        which = f"Trip {number}, which began at {format_clock(first['arrived_s'] % 86_400)}"
+        figure = diagrams.speed_distance(result, number, moves)
+        if len(network.lines) == 1:
+            said = f"{which}. Choose another with --trip."
+            return [Section("Speed and distance", [said], charts=[Chart(figure)])]
+        drawn.append(line_chart(figure, network, line_number(network, first["line"]), which))
+    return [Section("Speed and distance", ["Choose another trip with --trip."], charts=drawn)]

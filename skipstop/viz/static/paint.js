@@ -1,7 +1,7 @@
 // Painting on canvases: the line, a station's close-up and the passenger's map.
 
 const INK = "#1f2937", MUTED = "#5b6778", RULE = "#cbd2dc", CROWD = "#f0b35c", ALERT = "#dc2626";
-const FOLLOWED = "#c026d3";
+const FOLLOWED = "#c026d3", GUEST = "#d97706";
 const FONT = 'Inter, system-ui, -apple-system, "Segoe UI", sans-serif';
 const PAINTS = {
   green: "#1f8a4c", blue: "#2563eb", red: "#d92d20", yellow: "#f5c518", purple: "#7c3aed",
@@ -9,10 +9,11 @@ const PAINTS = {
   lime: "#a3e635", navy: "#1e3a8a",
 };
 const NAME_ANGLE = Math.PI / 3.6, NAME_GAP = 16, LONGEST_NAME = 175;
-const LANE_HEIGHT = 62, CLOSE_UP_HEIGHT = 128;
+const LANE_HEIGHT = 62, CLOSE_UP_HEIGHT = 128, LOOP_OFFSET = 9;
 
 const paintOf = (name) => PAINTS[name] ?? MUTED;
 const inkOn = (name) => (name === "yellow" || name === "lime" ? INK : "white");
+const outlineOf = (vehicle) => (vehicle.state ? ALERT : vehicle.guest ? GUEST : "#334155");
 
 // From pale when empty to dark when full.
 function shade(full) {
@@ -114,6 +115,10 @@ function paintLine(canvas, layout, scenery, frame, vehicles, picked) {
     tracks.forEach((y, way) => {
       stroke(pen, [[left, y], [right, y]], RULE, 1.5);
       write(pen, way ? "←" : "→", left - 22, y, { colour: MUTED });
+      const aside = y + (way ? LOOP_OFFSET : -LOOP_OFFSET);
+      for (const x of scenery.loops.map((station) => xs[station])) {
+        stroke(pen, [[x - 15, y], [x - 10, aside], [x + 10, aside], [x + 15, y]], RULE, 1.5);
+      }
       xs.forEach((x, station) => {
         const height = 19 * Math.sqrt(lane.waiting[way][station] / crowd);
         box(pen, x - 3, way ? y + 6 : y - 6 - height, 6, height, CROWD, null, 1);
@@ -126,10 +131,11 @@ function paintLine(canvas, layout, scenery, frame, vehicles, picked) {
       });
     });
     for (const vehicle of vehicles[index]) {
-      const width = Math.max(scale(vehicle.wagons * scenery.wagon) - scale(0), vehicle.wagons > 1 ? 11 : 5);
+      const width = Math.max(scale(vehicle.wagons * (vehicle.wagon ?? scenery.wagon)) - scale(0), vehicle.wagons > 1 ? 11 : 5);
       const x = scale(vehicle.x) - (vehicle.way ? 0 : width);
-      const y = tracks[vehicle.way] + (vehicle.state === "siding" ? (vehicle.way ? 15 : -15) : 0);
-      box(pen, x, y - 4, width, 8, shade(vehicle.full), vehicle.state ? ALERT : "#334155");
+      const aside = vehicle.state === "siding" ? 15 : vehicle.loop ? LOOP_OFFSET : 0;
+      const y = tracks[vehicle.way] + (vehicle.way ? aside : -aside);
+      box(pen, x, y - 4, width, 8, shade(vehicle.full), outlineOf(vehicle));
       if (vehicle.state) ring(pen, x + width / 2, y, 9, ALERT);
       else if (picked?.lane === index && picked.id === vehicle.id) ring(pen, x + width / 2, y, 9, INK);
       if (lane.followed?.vehicle === vehicle.id) ring(pen, x + width / 2, y, 11, FOLLOWED);
@@ -146,7 +152,9 @@ function paintCloseUp(canvas, scenery, frame, index, vehicles) {
   const [pen, width] = prepare(canvas, CLOSE_UP_HEIGHT), lane = frame.lanes[index], hits = [];
   const platform = scenery.lanes[index].platform;
   const perMetre = width / (1.7 * platform), front = width * 0.82;
-  const scale = (x) => front + (x - scenery.positions[frame.station]) * (frame.direction ? -perMetre : perMetre);
+  const here = scenery.positions[frame.station], lap = scenery.positions.at(-1) - scenery.positions[0];
+  const from = (x) => x - here - (scenery.ring ? lap * Math.round((x - here) / lap) : 0);
+  const scale = (x) => front + from(x) * (frame.direction ? -perMetre : perMetre);
   const wagon = scenery.wagon * perMetre;
   stroke(pen, [[0, 46], [width, 46]], RULE, 2);
   const length = platform * perMetre;
@@ -170,12 +178,17 @@ function paintCloseUp(canvas, scenery, frame, index, vehicles) {
     write(pen, red.has(signal) ? "stop" : "clear", scale(position) + 9, 8, { colour: MUTED });
   });
   for (const vehicle of vehicles) {
-    const nose = scale(vehicle.x);
+    const nose = scale(vehicle.x), wagon = (vehicle.wagon ?? scenery.wagon) * perMetre;
     if (vehicle.way !== frame.direction || vehicle.state === "siding") continue;
     if (nose < 0 || nose - vehicle.wagons * wagon > width) continue;
+    if (scenery.loops.includes(frame.station) && !vehicle.loop) {
+      // On the through track, behind the loop.
+      box(pen, nose - vehicle.wagons * wagon, 3, vehicle.wagons * wagon, 10, shade(vehicle.full), outlineOf(vehicle), 3);
+      continue;
+    }
     for (let car = 1; car <= vehicle.wagons; car++) {
       const x = nose - car * wagon;
-      box(pen, x + 1, 16, wagon - 2, 27, shade(vehicle.full), vehicle.state ? ALERT : "#334155", 5);
+      box(pen, x + 1, 16, wagon - 2, 27, shade(vehicle.full), outlineOf(vehicle), 5);
       if (vehicle.colour) box(pen, x + 5, 18, wagon - 10, 4, paintOf(vehicle.colour));
       if (vehicle.open) box(pen, x + wagon / 2 - 8, 41, 16, 9, CROWD, null, 1);
     }

@@ -13,6 +13,7 @@ const MARKUP = `
   <label>Speed <select data-part="speed"></select></label>
   <output data-part="clock" class="clock"></output><span data-part="status" class="note"></span>
   <span class="spacer"></span>
+  <label data-part="lines">Line <select data-part="chosenLine"></select></label>
   <label>Station <select data-part="station"></select></label>
   <label>Direction <select data-part="direction"></select></label>
 </div>
@@ -21,6 +22,7 @@ const MARKUP = `
   <div data-part="legend" class="under">
     <span><i class="key load"></i>vehicle, from empty to full</span>
     <span><i class="key crowd"></i>people waiting</span>
+    <span data-part="guests"><i class="key guest"></i>vehicle of another line</span>
     <span>Click a station to look closer, or a vehicle to disturb it.</span>
   </div>
   <div data-part="orders" class="under" hidden>
@@ -80,6 +82,7 @@ class Stage {
     ui.reset.onclick = () => (this.play(false), model.send({ reset: true }));
     ui.follow.onclick = () => this.ask({ follow: true });
     ui.station.onchange = ui.direction.onchange = () => this.ask();
+    ui.chosenLine.onchange = () => this.showLine();
     ui.unpick.onclick = () => this.pick(null);
     for (const button of el.querySelectorAll("[data-order]")) {
       button.onclick = () => this.ask({ command: [this.picked.lane, this.picked.id, button.dataset.order] });
@@ -98,14 +101,28 @@ class Stage {
   }
 
   begin() {
+    const { ui } = this, names = this.model.get("scenery").lines.map((line) => line.name);
+    fill(ui.chosenLine, names);
+    ui.chosenLine.value = Math.max(names.indexOf(this.scenery?.name), 0);
+    ui.lines.hidden = names.length < 2;
+    this.awaited = 0;
+    this.showLine();
+  }
+
+  // The race goes on: only the view changes.
+  showLine() {
     const { ui } = this, before = this.scenery?.stations.join();
-    const { stations } = (this.scenery = this.model.get("scenery"));
+    const { race, lines } = this.model.get("scenery"), line = Number(ui.chosenLine.value);
+    const { stations, ring, shared } = (this.scenery = { race, line, ...lines[line] });
     if (stations.join() !== before) {
-      fill(ui.station, stations);
-      fill(ui.direction, [`to ${stations.at(-1)}`, `to ${stations[0]}`]);
+      fill(ui.station, ring ? stations.slice(0, -1) : stations);
+      const ends = [`to ${stations.at(-1)}`, `to ${stations[0]}`];
+      fill(ui.direction, ring ? [stations[1], stations.at(-2)].map((next) => `${stations[0]} → ${next}`) : ends);
       ui.station.value = Math.floor((stations.length - 1) / 3);
     }
-    Object.assign(this, { frame: null, before: null, layouts: null, picked: null, awaited: 0, chartsAt: -Infinity });
+    ui.guests.hidden = !shared;
+    Object.assign(this, { frame: null, before: null, layouts: null, picked: null, chartsAt: -Infinity });
+    this.hits.clear();
     this.ask();
   }
 
@@ -134,7 +151,8 @@ class Stage {
     if (charts) this.chartsAt = now;
     this.awaited += 1;
     this.model.send({
-      race: this.scenery.race, station: Number(ui.station.value), direction: Number(ui.direction.value),
+      race: this.scenery.race, line: this.scenery.line,
+      station: Number(ui.station.value), direction: Number(ui.direction.value),
       seconds: 0, playing, charts, ...more,
     });
   }
@@ -143,6 +161,7 @@ class Stage {
     if (frame.race !== this.scenery.race) return;
     const now = performance.now();
     this.awaited -= 1;
+    if (frame.line !== this.scenery.line) return;
     if (frame.time !== this.frame?.time) {
       // Start from where the vehicles are drawn now, so that an early frame makes no jump.
       this.before = this.frame && { time: this.time(now), lanes: this.vehicles(now).map((lane) => new Map(lane.map((v) => [v.id, v]))) };
@@ -245,7 +264,7 @@ class Stage {
     this.ui.legend.hidden = Boolean(vehicle);
     if (!vehicle) return;
     const name = this.scenery.lanes[picked.lane].name;
-    this.ui.picked.textContent = `Vehicle ${vehicle.id} (${name}): ${vehicle.load} aboard, ${STATES[vehicle.state]}`;
+    this.ui.picked.textContent = `Vehicle ${vehicle.id}${vehicle.guest ? ` of ${vehicle.guest}` : ""} (${name}): ${vehicle.load} aboard, ${STATES[vehicle.state]}`;
   }
 
   click(canvas, { offsetX: x, offsetY: y }) {
@@ -254,7 +273,8 @@ class Stage {
     const xs = this.layouts?.[canvas.dataset.part]?.xs;
     if (hit) this.pick(hit);
     else if (xs) {
-      this.ui.station.value = xs.reduce((best, at, i) => (Math.abs(at - x) < Math.abs(xs[best] - x) ? i : best), 0);
+      const nearest = xs.reduce((best, at, i) => (Math.abs(at - x) < Math.abs(xs[best] - x) ? i : best), 0);
+      this.ui.station.value = nearest % this.ui.station.length; // a ring ends at its first station
       this.ask();
     }
   }

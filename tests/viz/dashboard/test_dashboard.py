@@ -3,7 +3,9 @@ import socket
 import tomllib
 
 import pytest
+import tomli_w
 from browser import chromium, dashboard, watched_page
+from networks import line, network
 from support import SMALL, scenario, sets, write
 
 import skipstop
@@ -177,6 +179,43 @@ def test_the_report_draws_its_charts_offline_with_names_as_text(browser, cli, tm
         assert page.locator(".plot").count() >= 10 and page.locator("img").count() == 0
         assert page.locator(".subject").inner_text() == NASTY[1]
         assert set(NASTY) <= set(page.locator(".xtick").all_text_contents())
+
+
+def nasty_network():
+    lines = {"red": line("ABXCD"), NASTY[0]: line(f"E {NASTY[1]} X G")}
+    return tomli_w.dumps(network({"lines": lines, "end": "07:10"}).written)
+
+
+def test_choosing_a_line_changes_the_view_and_not_the_race(page):
+    expect(part(page, "lines")).to_be_hidden()
+    upload(page, {"network.toml": nasty_network()})
+    expect(part(page, "chosenLine").locator("option")).to_have_text(["red", NASTY[0]])
+    press(page, "Step")
+    expect(part(page, "clock")).to_have_text("07:00:05")
+    part(page, "chosenLine").select_option(label=NASTY[0])
+    expect(part(page, "title0")).to_have_text(f"all-stop at {NASTY[1]}")
+    expect(part(page, "clock")).to_have_text("07:00:05")
+    enter(page, "red (wagons/h)", "80")
+    expect(part(page, "clock")).to_have_text("07:00:00")
+    expect(part(page, "station").locator("option")).to_have_text(["E", NASTY[1], "X", "G"])
+    press(page, "Play")
+    part(page, "chosenLine").select_option(label="red")
+    part(page, "speed").select_option("3600")
+    expect(part(page, "status")).to_have_text("Finished")
+    assert page.locator("img").count() == 0
+
+
+def test_a_networks_report_shows_the_chosen_lines_charts(browser, cli, tmp_path):
+    cli("run", write(tmp_path / "n.toml", nasty_network()), "--report", "--out", tmp_path / "out")
+    with watched_page(browser) as page:
+        page.goto((tmp_path / "out" / "report.html").as_uri())
+        expect(page.locator(".annotation-text").get_by_text(NASTY[1])).to_be_visible()
+        assert NASTY[0] in page.locator(".legendtext").all_text_contents()
+        delays = page.locator("section", has_text="Delay by station").locator("figure:visible")
+        expect(delays.locator(".xtick")).to_have_text(list("ABXCD"))
+        page.locator(".choice select").first.select_option(label=NASTY[0])
+        expect(delays.locator(".xtick")).to_have_text(["E", NASTY[1], "X", "G"])
+        assert page.locator("img").count() == 0
 
 
 def test_a_taken_port_gets_a_clear_message(cli):
