@@ -16,6 +16,10 @@ def optimize(
         str, typer.Option(metavar="METRIC", help="journey, energy, capacity or a metric.")
     ] = "mean_journey_s",
     budget: Annotated[int, typer.Option(metavar="RUNS", help="The most runs to simulate.")] = 100,
+    line: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="On a network: the line to find a pattern for."),
+    ] = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
     changes: Changes = None,
@@ -36,7 +40,7 @@ def optimize(
     from skipstop.viz.reports.search import ranking_grid, search_report
 
     with terminal.progress_bar("Searching") as progress:
-        search = search_patterns(scenario, objective, budget, seed, jobs, cluster, progress)
+        search = search_patterns(scenario, objective, budget, seed, jobs, cluster, progress, line)
     report = search_report(search, seed)
     folder.write(
         {

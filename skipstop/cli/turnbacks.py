@@ -14,6 +14,10 @@ def turnbacks(
     step: Annotated[
         float, typer.Option(metavar="S", help="Seconds between the offsets tried.")
     ] = 10,
+    line: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="On a network: the line to find an offset for."),
+    ] = None,
     changes: Changes = None,
     seed: Seed = 1,
     as_json: Json = False,
@@ -22,12 +26,12 @@ def turnbacks(
     scenario = options.load(source, changes, scheme)
 
     from skipstop.cli import terminal
-    from skipstop.experiments.turnbacks import search_offsets
+    from skipstop.experiments.turnbacks import offset_key, search_offsets
     from skipstop.results.output import to_json
 
     terminal.warn(scenario.warnings)
     with terminal.progress_bar("Trying offsets") as progress:
-        table = search_offsets(scenario, scheme, step, seed, progress)
+        table = search_offsets(scenario, scheme, step, seed, progress, line)
     best = table[table["best"]].iloc[0]
     if best["tunnel_stops"]:
         terminal.warn(["Every offset has stops in the tunnel. Add tracks, or lower the flow."])
@@ -64,4 +68,4 @@ def turnbacks(
         "Blocked is the longest that a train stands at a platform for want of a turnback track.\n"
         "A station's column is the time that a train spends in that track."
     )
-    terminal.say(f"Set service.down_offset_s = {best['down_offset_s']:g}", "bold")
+    terminal.say(f"Set {offset_key(scenario, line)} = {best['down_offset_s']:g}", "bold")

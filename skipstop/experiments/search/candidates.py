@@ -7,8 +7,8 @@ from itertools import chain, islice, permutations, product, zip_longest
 from typing import Any, TypeVar
 
 from skipstop.experiments.search.estimate import Estimator
+from skipstop.experiments.search.subject import Subject
 from skipstop.results.metrics import CAPACITY
-from skipstop.scenario import Scenario
 from skipstop.scenario.line import UP
 from skipstop.schedules.schemes.ab import AB, busiest
 from skipstop.schedules.schemes.cycle import Cycle, default_berths
@@ -37,9 +37,9 @@ def direct_cycles(longest_period: int, most_berths: int) -> list[tuple[int, ...]
     return found
 
 
-def propose(scenario: Scenario, objective: str, how_many: int) -> tuple[list[Table], int]:
+def propose(subject: Subject, objective: str, how_many: int) -> tuple[list[Table], int]:
     """The most promising patterns, and how many were estimated to find them."""
-    screen = _Screen(scenario, objective)
+    screen = _Screen(subject, objective)
     cycles = sorted(screen.cycles(), key=screen.score)
     ab = screen.ab_patterns()[: max(how_many // 8, 1)]
     leaders = [screen.arranged(cycle) for cycle in cycles[: max(how_many // 4, 1)]]
@@ -92,9 +92,9 @@ def _table(scheme: Cycle | AB) -> Table:
 
 
 class _Screen:
-    def __init__(self, scenario: Scenario, objective: str) -> None:
-        self._estimator, self._objective = Estimator(scenario), objective
-        self._way = self._estimator.surveyor.way(scenario.line.order(UP))
+    def __init__(self, subject: Subject, objective: str) -> None:
+        self._estimator, self._objective = Estimator(subject.scenario, subject.number), objective
+        self._way = self._estimator.surveyor.way(subject.alone.line.order(UP))
         self._scores: dict[str, float] = {}
         self._arranged: dict[tuple[int, ...], list[Cycle]] = {}
 

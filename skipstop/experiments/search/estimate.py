@@ -28,7 +28,7 @@ class Estimate(NamedTuple):
 
 
 class Estimator:
-    """For the line of this `number`. Assumes that vehicles never hinder each other, and that everybody finds room."""
+    """For the line of this `number`, as if vehicles never hindered each other or filled up."""
 
     def __init__(self, scenario: Scenario, number: int = 0) -> None:
         self._plan = Plan(scenario, "all-stop")

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
 
+from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
 from skipstop.experiments.basis import basis
 from skipstop.experiments.change import change_of
@@ -14,14 +16,16 @@ from skipstop.experiments.runner.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.runner.runner import Progress, Runner
 from skipstop.experiments.search.candidates import Table, describe, propose
 from skipstop.experiments.search.ranking import BASELINE, final_ranking, ranked
+from skipstop.experiments.search.subject import BEST, Subject
+from skipstop.experiments.throughput.tube import Part, tube_capacity
 from skipstop.model import check_seed
 from skipstop.results.metrics import CAPACITY, MEASURES, find_measure
 from skipstop.results.overload import NOT_COMPARABLE, Overload, find_overloads
+from skipstop.results.result import Result
 from skipstop.scenario import Scenario
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.plan import Plan
 
-BEST = "best"
 YARDSTICKS: dict[str, Table] = {
     "all-stop": {"kind": "all-stop"},
     "htom": {"kind": "cycle", "hops": [1, 2, 3, 4]},
@@ -36,7 +40,10 @@ _FRESH = 1_000_000  # replications from here on are used only to confirm
 
 @dataclass(frozen=True)
 class Search:
-    """`ranking` has the finalists and the yardsticks on fresh seeds, the winner first."""
+    """`ranking` has the finalists and the yardsticks on fresh seeds, the winner first.
+
+    `line` names the line whose patterns they are. It is empty for a plain `[line]`.
+    """
 
     scenario: Scenario
     objective: str
@@ -48,6 +55,7 @@ class Search:
     replications: int
     warnings: list[str]
     overloads: dict[str, Overload]
+    line: str = ""
 
     @property
     def winner(self) -> str | None:
@@ -85,11 +93,15 @@ class Search:
     @property
     def winning_scenario(self) -> Scenario:
         """The scenario with the winner, if there is one, as its scheme `best`."""
+        subject, tables = Subject.named(self.scenario, self.line), {}
         rivals = [name for name in (BASELINE, "htom") if name in set(self.ranking["scheme"])]
+        if subject.has_others and "htom" in rivals:
+            rivals[-1] = f"htom-on-{self.line}"
+            tables[f"schemes.{rivals[-1]}"] = subject.only_here("htom")
         if self.winner is None:
-            return self.scenario.set({"service.schemes": rivals})
-        table = self.ranking["settings"].iloc[0]
-        return self.scenario.set({f"schemes.{BEST}": table, "service.schemes": [*rivals, BEST]})
+            return self.scenario.set({**tables, "service.schemes": rivals})
+        winning = subject.running(self.ranking["settings"].iloc[0])
+        return winning.set({**tables, "service.schemes": [*rivals, BEST]})
 
 
 class _Trials:
@@ -97,27 +109,24 @@ class _Trials:
 
     def __init__(
         self,
-        scenario: Scenario,
+        subject: Subject,
         objective: str,
         seed: int,
         runner: Runner,
         progress: Progress,
         budget: int,
     ) -> None:
-        self._scenario, self._objective, self._seed, self._runner = (
-            scenario,
-            objective,
-            seed,
-            runner,
-        )
+        self._subject, self._seed, self._runner = subject, seed, runner
+        # A job measures the network's tightest part, which may be on another line.
+        own_part = objective == CAPACITY and subject.has_others
+        self._extract = partial(_capacity_of, subject.number) if own_part else None
+        self._capacity = objective == CAPACITY and not own_part
         self._progress: Progress = lambda done, total: progress(done, budget)
         self._outcomes: dict[str, list[Outcome]] = {}
         self.spent = 0
 
     def run(self, patterns: dict[str, Table], replications: Sequence[int]) -> pd.DataFrame:
-        written = {
-            name: self._scenario.set({f"schemes.{BEST}": t}).written for name, t in patterns.items()
-        }
+        written = {name: self._subject.running(table).written for name, table in patterns.items()}
         plan = [(name, number) for number in replications for name in patterns]
         jobs = [
             Job(
@@ -125,7 +134,8 @@ class _Trials:
                 written[name],
                 BEST,
                 replication_seed(self._seed, n),
-                capacity=self._objective == CAPACITY,
+                extract=self._extract,
+                capacity=self._capacity,
             )
             for i, (name, n) in enumerate(plan)
         ]
@@ -134,7 +144,7 @@ class _Trials:
         rows = []
         for (name, _), outcome in zip(plan, finished, strict=True):
             self._outcomes.setdefault(name, []).append(outcome)
-            rows.append({"scheme": name} | outcome.figures)
+            rows.append({"scheme": name} | outcome.figures | (outcome.extracted or {}))
         return pd.DataFrame(rows)
 
     @property
@@ -148,6 +158,14 @@ class _Trials:
         return [str(Frequency.spanning(o.frequency for o in self._outcomes[n])) for n in names]
 
 
+def _capacity_of(line: int, result: Result) -> dict[str, Any]:
+    """The tightest of the line and the trunks that it runs on."""
+    plan, trunks = Plan(result.scenario, result.scheme), result.scenario.network.trunks
+    parts: list[Part] = [line, *(trunk for trunk in trunks if line in trunk.lines)]
+    tightest = min(tube_capacity(plan, result.seed, Cast(), part) for part in parts)
+    return {CAPACITY: tightest.wagons_per_hour}
+
+
 def optimize(
     scenario: Scenario,
     objective: str = "mean_journey_s",
@@ -156,23 +174,25 @@ def optimize(
     jobs: int | None = None,
     cluster: str | None = None,
     progress: Progress = lambda done, total: None,
+    line: str | None = None,
 ) -> Search:
-    """Use at most `budget` runs."""
+    """Use at most `budget` runs. On a network, only `line` gets the patterns."""
+    subject = Subject.named(scenario, line)
     objective = find_measure(objective, "objective")
     check_count("budget", budget)
     if budget < LEAST_BUDGET:
         raise InputError(f"budget: give at least {LEAST_BUDGET} runs.")
-    if scenario.demand.total < 1:
+    if subject.alone.demand.total < 1:
         raise InputError(f"{scenario.source}: demand: there is nobody to optimize for. Add some.")
     if scenario.settings.running.model == "bauer":
         Plan(scenario, "htom")  # which says why nothing may skip a station
     warnings = list(scenario.warnings)
-    yardsticks = _fitting(scenario, YARDSTICKS, warnings)
-    proposed, estimated = propose(scenario, objective, round(budget * _FIRST_ROUND))
+    yardsticks = _fitting(subject, YARDSTICKS, warnings)
+    proposed, estimated = propose(subject, objective, round(budget * _FIRST_ROUND))
     named = _named([table for table in proposed if table not in yardsticks.values()])
-    candidates = _fitting(scenario, named, warnings)
+    candidates = _fitting(subject, named, warnings)
     with Runner(scenario, jobs, cluster) as runner:
-        trials = _Trials(scenario, objective, check_seed(seed), runner, progress, budget)
+        trials = _Trials(subject, objective, check_seed(seed), runner, progress, budget)
         tried, finalists = _race(trials, candidates, objective, budget)
         room = (budget - trials.spent) // 2
         kept = list(yardsticks)[: max(room - 1, 2)]
@@ -192,6 +212,8 @@ def optimize(
         for name in names[~ranking["copes"]]
     ]
     shared = basis([Plan(scenario, "all-stop")])
+    if subject.has_others:
+        shared += f"; patterns for the line {subject.name}, with all-stop on the rest"
     return Search(
         scenario,
         objective,
@@ -203,6 +225,7 @@ def optimize(
         replications,
         warnings,
         overloads,
+        subject.name,
     )
 
 
@@ -230,13 +253,11 @@ def _named(tables: list[Table]) -> dict[str, Table]:
     return named
 
 
-def _fitting(
-    scenario: Scenario, patterns: dict[str, Table], warnings: list[str]
-) -> dict[str, Table]:
+def _fitting(subject: Subject, patterns: dict[str, Table], warnings: list[str]) -> dict[str, Table]:
     fitting = {}
     for name, table in patterns.items():
         try:
-            Plan(scenario.set({f"schemes.{BEST}": table}), BEST)
+            Plan(subject.running(table), BEST)
             fitting[name] = table
         except InputError as error:
             if name == "all-stop":

@@ -1,0 +1,56 @@
+"""The one line of a network that a search changes."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from skipstop.errors import InputError, listed, suggest
+from skipstop.scenario import Scenario
+
+BEST = "best"
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The line of this `number` in the whole `scenario`."""
+
+    scenario: Scenario
+    number: int
+
+    @classmethod
+    def named(cls, scenario: Scenario, line: str | None) -> "Subject":
+        """The name may be left out where there is just one line."""
+        names = list(scenario.settings.lines)
+        if not line and len(names) > 1:
+            raise InputError(
+                f"--line: {scenario.source} has several lines, and the search takes one at a time. "
+                f"Choose from: {listed(names, 20)}."
+            )
+        if line and line not in names:
+            cure = suggest(line, names) if names else "The scenario has just one: leave --line out."
+            raise InputError(f"--line: there is no line '{line}'. {cure}")
+        return cls(scenario, names.index(line) if line else 0)
+
+    @property
+    def alone(self) -> Scenario:
+        """With its own settings, and the demand that rides it."""
+        return self.scenario.lines[self.number]
+
+    @property
+    def name(self) -> str:
+        """Empty for a plain `[line]`."""
+        return self.alone.line.name
+
+    @property
+    def has_others(self) -> bool:
+        return len(self.scenario.lines) > 1
+
+    def only_here(self, scheme: str) -> dict[str, Any]:
+        """The table of a scheme that runs this one here, and all-stop on the other lines."""
+        return {"kind": "by-line", "lines": {self.name: scheme}}
+
+    def running(self, table: dict[str, Any]) -> Scenario:
+        """The scenario whose scheme `best` has this pattern on the line."""
+        if not self.has_others:
+            return self.scenario.set({f"schemes.{BEST}": table})
+        own = f"{BEST}-on-{self.name}"
+        return self.scenario.set({f"schemes.{own}": table, f"schemes.{BEST}": self.only_here(own)})
