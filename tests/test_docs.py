@@ -62,6 +62,7 @@ def test_every_output_column_is_documented():
     result, search = skipstop.run(line, trajectories=True), optimize(line, budget=10, jobs=1)
     tables = [
         *(result.summary, result.passengers, result.stops, result.trajectories),
+        *(result.legs, result.sections),
         *operating_tables(result).values(),
         skipstop.compare(line, replications=1),
         skipstop.capacity(line, ["all-stop"]),
@@ -105,8 +106,9 @@ def test_the_notebook_runs_in_a_kernel_and_ends_with_a_chart():
 def test_toml_examples_are_valid(text):
     written = tomllib.loads(text)
     checked = check(Network if "section" in written else Settings, written, "docs")
-    for scheme in written.get("schemes", ()):
-        assert skipstop.run(scenario(written, {"end": "07:05"}), scheme).summary["delivered"] > 0
+    short = {"end": "07:05"} | ({"line": None} if "lines" in written else {})
+    for scheme in written.get("schemes", ["all-stop"] if "line" in written else ()):
+        assert skipstop.run(scenario(written, short), scheme).summary["delivered"] > 0
     assert checked.format == 1
 
 
