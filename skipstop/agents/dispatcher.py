@@ -51,13 +51,25 @@ class Dispatcher:
         self._announcer.merge(vehicle.trip, leg, vehicle.index, now_s)
 
     def next_lap(self, vehicle: Vehicle, now_s: float) -> Trip | None:
-        """For a vehicle that has come round a ring."""
-        trip = vehicle.trip
-        if trip.next_lap is None or vehicle.siding_s is not None or self._duty.is_done:
+        """For a vehicle that has come round a ring.
+
+        While it stood, it would shut out any new vehicles that are to leave before it. So it takes
+        such a one's turn if it can, and leaves the ring rather than hold up several.
+        """
+        trip, lap = vehicle.trip, vehicle.trip.next_lap
+        turnback = self._start_of(trip)
+        owed = turnback.owed_before(lap) if lap else []
+        alike = bool(owed) and owed[0].course is trip.course
+        is_wanted = vehicle.siding_s is None and not self._duty.is_done
+        if lap is None or not is_wanted or (len(owed) > 1 and not alike):
             self._leave_ring(trip, now_s)
             return None
-        self._duty.begin(trip.next_lap)
-        return trip.next_lap
+        if alike:
+            turnback.hand_over(owed[0])
+            turnback.plan_departure(lap, not_before_s=now_s)
+            lap = trip.next_lap = owed[0]
+        self._duty.begin(lap)
+        return lap
 
     def begin_lap(self, vehicle: Vehicle, now_s: float) -> None:
         self._announcer.reorder(vehicle.trip, 0, self._line.positions_m(), now_s)

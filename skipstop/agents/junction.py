@@ -93,6 +93,9 @@ class Loop:
         ):
             return min(due_s + _PATIENCE_S, now_s + _TIMETABLED_PATIENCE_S)
         passes = self._platform not in other.course.platforms
-        if passes and due_s <= now_s + self._within_s and other.pace < _FASTER * trip.pace:
+        # The wagons of one cycle take turns at being the faster.
+        in_step = trip.course.sub_platforms[0] and other.course.sub_platforms[0]
+        faster = other.pace < _FASTER * trip.pace and not in_step
+        if passes and faster and due_s <= now_s + self._within_s:
             return max(due_s, now_s) + _PATIENCE_S if self._within_s else -math.inf
         return -math.inf

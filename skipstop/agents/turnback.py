@@ -99,6 +99,14 @@ class Turnback:
         self._departures.insert(place, trip)
         self._calendar.at(max(trip.arrivals_s[0], not_before_s), self.work)
 
+    def owed_before(self, trip: Trip) -> list[Trip]:
+        """The departures that still need a vehicle, and are planned before this trip."""
+        return [each for each in self._departures if each.arrivals_s[0] < trip.arrivals_s[0]]
+
+    def hand_over(self, trip: Trip) -> None:
+        """A vehicle that is on the ring already will run it."""
+        self._departures.remove(trip)
+
     def plan_arrival(self, trip: Trip) -> None:
         self._incoming.append(trip)
 

@@ -139,7 +139,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     def take_on(self, now_s: float) -> None:
         """Let in whoever has come, if the doors are open."""
         call, riders = self.call, self.riders
-        if call is None or self.siding_s is not None:
+        if call is None or self.siding_s is not None or self.at_last_call:
             return
         serves, room = self.trip.course.serves[self.index], self.capacity - self.load
         taken = self.stop.platform.queues.take(self.sub_platform, serves, room, now_s)

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from skipstop.errors import InputError, listed, suggest
+from skipstop.errors import InputError
 from skipstop.experiments.runner.jobs import Job
 from skipstop.experiments.runner.runner import Progress, Runner
 from skipstop.model import check_seed
@@ -38,7 +38,7 @@ def search_offsets(
 
     On a network, only the offset of `line` changes.
     """
-    own = _line_named(scenario, line)
+    own = scenario.line_named(line)
     if own.line.is_ring:
         raise InputError(
             f"{scenario.source}: {own.line.key} is a ring, so its trains never turn "
@@ -74,21 +74,8 @@ def search_offsets(
 
 def offset_key(scenario: Scenario, line: str | None) -> str:
     """The dotted key that holds the line's offset."""
-    name = _line_named(scenario, line).line.name
+    name = scenario.line_named(line).line.name
     return f"lines.{name}.service.down_offset_s" if name else "service.down_offset_s"
-
-
-def _line_named(scenario: Scenario, line: str | None) -> Scenario:
-    names = list(scenario.settings.lines)
-    if not line and len(names) > 1:
-        raise InputError(
-            f"--line: {scenario.source} has several lines, each with its own offset. "
-            f"Choose from: {listed(names, 20)}."
-        )
-    if line and line not in names:
-        cure = suggest(line, names) if names else "The scenario has just one: leave --line out."
-        raise InputError(f"--line: there is no line '{line}'. {cure}")
-    return scenario.lines[names.index(line) if line else 0]
 
 
 def _turning(line: int, result: Result) -> dict[str, Any]:

@@ -24,6 +24,8 @@ def judge(service: Service, trips: Mapping[Trip, Sequence[Call]]) -> Rehearsal:
         if trip.course.line == service.number and first_s <= trip.arrivals_s[0] < settings.end:
             late_s = first.arrived_s - trip.arrivals_s[0]
             took_s = last.departed_s - first.arrived_s
+            if trip.course.is_lap:  # without the wait for its next turn, in the tunnel or not
+                took_s = last.arrived_s - max(last.lost_s, 0) - first.departed_s + first.needed_s
             if service.keeps_time and not trip.course.on_request:
                 took_s = max(took_s, trip.departures_s[-1] - trip.arrivals_s[0])
             rows[trip.course.ends].append((trip.arrivals_s[0], took_s, late_s))

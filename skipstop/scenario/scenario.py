@@ -7,7 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from skipstop.errors import InputError, listed
+from skipstop.errors import InputError, listed, suggest
 from skipstop.readers.files import EXAMPLES, Files, read_bytes
 from skipstop.readers.toml import check, parse_toml
 from skipstop.scenario.repeating import find_inputs, read_stored_run
@@ -86,6 +86,19 @@ class Scenario:
             check_names(settings.model_copy(update={"entry_limit": []}), part.line)
             found.append(part)
         return found
+
+    def line_named(self, name: str | None) -> "Scenario":
+        """For a study of one line. The name may be left out where there is no other."""
+        names = list(self.settings.lines)
+        if not name and len(names) > 1:
+            raise InputError(
+                f"--line: {self.source} has several lines, and this takes one at a time. "
+                f"Choose from: {listed(names, 20)}."
+            )
+        if name and name not in names:
+            cure = suggest(name, names) if names else "The scenario has just one: leave --line out."
+            raise InputError(f"--line: there is no line '{name}'. {cure}")
+        return self.lines[names.index(name) if name else 0]
 
     def replaced(self, settings: Settings, demand: "Demand") -> "Scenario":
         """For a trial within one run. It is not checked, and cannot be stored."""

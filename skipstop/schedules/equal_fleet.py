@@ -17,8 +17,8 @@ _CLOSE = 0.01
 _ACCURACY = 0.001
 # A service counts as even while its departures are at most this late on average.
 _EVEN_S = 30
-# A ring gets more vehicles while its laps begin this late, unless they take twice their time.
-_LATE_LAP_S, _LONGEST_LAP, _MOST_LAP_REHEARSALS = 5, 2, 4
+# While a ring's laps begin late, each is allowed this much more, up to twice its planned time.
+_LONGER_LAP, _LONGEST_LAP, _MOST_LAP_REHEARSALS = 1.04, 2, 5
 
 
 class Rehearsal(NamedTuple):
@@ -49,15 +49,20 @@ def settle(plan: Plan, rehearse: Callable[[Plan, int], Rehearsal]) -> Plan:
 
 
 def _with_enough_laps(service: Service, rehearse: Rehearse) -> Service:
-    """Crowds and other vehicles may make a lap longer than planned. Then the ring needs more."""
+    """Crowds and other vehicles make a lap longer than planned, and passed request stops shorter."""
     planned_s = max(planned_lap_s(mode, service.planner) for mode in service.timetable.modes)
+    allowed, may_shorten = 1.0, all(course.on_request for course in service.courses)
     for _ in range(_MOST_LAP_REHEARSALS):
         seen = rehearse(service)
-        longer = max(seen.took_s.values(), default=0) * (1 + _CLOSE) / planned_s
-        if seen.late_s <= _LATE_LAP_S or longer > _LONGEST_LAP:
+        needed = max(seen.took_s.values(), default=planned_s) * (1 + _CLOSE) / planned_s
+        if seen.late_s > _EVEN_S:
+            needed = max(needed, allowed * _LONGER_LAP)
+        elif not may_shorten or needed >= allowed:
+            break
+        if needed > _LONGEST_LAP:
             break
         try:
-            service = service.with_lap(longer)
+            service, allowed, may_shorten = service.with_lap(needed), needed, False
         except Overfull:
             break  # the run itself then shows that the flow is not kept up
     return service

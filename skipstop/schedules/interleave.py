@@ -48,9 +48,9 @@ def both_ways(trunk: Trunk) -> Iterator[Sequence[Side]]:
     ]
 
 
-def _lead_s(service: Service, mode: Mode, side: Side) -> float:
+def _lead_s(service: Service, through: Sequence[Course], side: Side) -> float:
     """From a slot until its vehicle leaves or passes this station."""
-    planner, courses = service.planner, dict.fromkeys(mode.through[side.direction])
+    planner, courses = service.planner, dict.fromkeys(through)
     lead_s = fmean(planner.passing_s(each, planner.start_s, side.station) for each in courses)
     offset_s = getattr(service.timetable, "down_offset_s", 0) * (side.direction == DOWN)
     return float(lead_s - planner.start_s + offset_s)
@@ -92,16 +92,21 @@ def _woven(
         model = modes[first.line].courses[first.direction]
         slots, one_round = len(model) * len(turns), math.lcm(len(model), len(turns))
         gap_s = model[0].wagons * HOUR_S / sum(mode.wagons_per_hour for mode in modes.values())
-        first_lead_s = _lead_s(services[first.line], modes[first.line], first)
+        due_s = [_lead_s(services[first.line], [course], first) for course in model]
         for side in sides:
             line, direction, mode = side.line, side.direction, modes[side.line]
             own = [s for s in range(slots) if turns[(s + s // one_round) % len(turns)] == line]
             aligned = _aligned(mode.courses[direction], model)
             courses[line][direction] = [aligned[slot % len(model)] for slot in own]
-            gaps_s = np.diff([*own, own[0] + slots]) * gap_s
+            # Each comes to the trunk just when the first line's vehicle of that pattern would.
+            leaves_s = [
+                slot * gap_s + due_s[slot % len(model)] - _lead_s(services[line], [course], side)
+                for slot, course in zip(own, courses[line][direction], strict=True)
+            ]
+            round_s = leaves_s[0] + slots * gap_s
+            gaps_s = np.diff(np.maximum.accumulate([*leaves_s, round_s]).clip(max=round_s))
             spacing[line][direction] = (gaps_s * mode.wagons_per_hour / HOUR_S).tolist()
-            phase_s = own[0] * gap_s + first_lead_s - _lead_s(services[line], mode, side)
-            phases_s[line][direction] = phase_s % (slots * gap_s)
+            phases_s[line][direction] = leaves_s[0] % (slots * gap_s)
     return {
         line: [
             replace(
@@ -149,7 +154,7 @@ def _shifted(
         phases_s = {line: list(mode.phases_s or (0.0, 0.0)) for line, mode in modes.items()}
         streams = [
             [
-                (side, _lead_s(services[side.line], modes[side.line], side))
+                (side, _lead_s(services[side.line], modes[side.line].through[side.direction], side))
                 for side in sides
                 if side.line in modes
             ]

@@ -64,7 +64,7 @@ class Service:
             self.timetable = self._timetable(scheme)
             self._check_size()
         except InputError as error:
-            raise InputError(
+            raise type(error)(
                 f"{scenario.source}: {self.line.key + ': ' if self.line.name else ''}{error}"
             ) from None
         needed_m = scenario.settings.line.platform_m or max(c.platform_m for c in self.courses)
@@ -176,6 +176,11 @@ class Service:
         )
         if self.line.is_ring:
             modes = [in_laps(m, planned_lap_s(m, self.planner), self.scenario) for m in modes]
+            if any(mode.cycle_s(UP) > mode.lap_s + 2 * mode.gap_s(mode.courses[UP][0]) for mode in modes):
+                self.warnings.append(
+                    f"{self.name} has more patterns than this flow needs vehicles on the ring. They "
+                    f"wait off the ring at {self.line.names[0]}, so those who ride past it change there."
+                )
         if fleet is None or self.line.is_ring:
             return EvenTimetable(modes, self.planner, self._settings.down_offset_s or 0)
         if fleet < (

@@ -74,6 +74,8 @@ def _advance(
             busy |= counts[link] > 0
         end_s = min(grid_s, until_s) if busy else until_s
         step_s = end_s - common.clock_s
+        for line in range(len(rules)):
+            rules[line].step_s = step_s
         for link in range(links if step_s > _INSTANT_S else 0):
             happened = _step(vehicles, orders, link, layout, rules, events, happened, step_s)
         for link in range(links):

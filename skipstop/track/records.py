@@ -68,7 +68,7 @@ SEGMENT = _record(
 
 # One for each line: its stock, the signalling, and its meters.
 RULES = _record(
-    "clock_s steps_per_s count_from_s count_to_s turnout_ms"
+    "clock_s step_s steps_per_s count_from_s count_to_s turnout_ms"
     " accel_ms2 least_brake_ms2 most_brake_ms2 coast_from_ms motor_from_ms"
     " resistance_a resistance_b resistance_c nose_drag max_force_n max_power_w"
     " margin_m reaction_s overlap_m start_clearance_m platform_m"

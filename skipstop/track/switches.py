@@ -7,8 +7,8 @@ order. So a merge is first come, first served, and whoever is before it there is
 
 import numpy as np
 
-from skipstop.track.records import FAR_M, ROUNDING_M, Record, compiled
-from skipstop.track.signalling import authority, on_own_track
+from skipstop.track.records import FAR_M, ROUNDING_M, STOP_TOLERANCE_M, Record, compiled
+from skipstop.track.signalling import authority, on_own_track, stopping_point
 
 # The order on each link; where each of its vehicles has the link's origin; and how many there are.
 Orders = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -39,6 +39,10 @@ def behind_leader(
     leader, follower = vehicles[order[link, place - 1]], vehicles[order[link, place]]
     shift_m = origins_m[link, place] - origins_m[link, place - 1]
     authority_m, bumper_m = authority(leader, follower, shift_m, signals, rules)
+    if leader.stepped_s != rules.clock_s:  # round a ring, somebody must move before their leader
+        brake_ms2 = rules.most_brake_ms2 * leader.pace**2
+        braking_s = min(rules.step_s, leader.speed_ms / brake_ms2)
+        bumper_m += (leader.speed_ms - brake_ms2 * braking_s / 2) * braking_s
     return authority_m, bumper_m, bool(leader.speed_ms == 0)
 
 
@@ -60,10 +64,14 @@ def beyond_switch(
     while order[link, place] != row:
         place -= 1
     authority_m, bumper_m, stands = behind_leader(vehicles, orders, link, place, signals, rules)
-    if vehicle.position_m > bumper_m:  # level with it, so its braking distance is of no use
-        authority_m = min(authority_m, bumper_m)
     hold_m = hold_of(vehicle, path, leg - 1)
-    return max(authority_m, hold_m), max(bumper_m, hold_m), stands or authority_m < hold_m
+    if authority_m < hold_m:
+        return hold_m, FAR_M, True
+    # Until it is clearly behind its leader, it stays able to stop before the switch.
+    is_level = vehicle.position_m + vehicle.speed_ms * rules.step_s > bumper_m
+    if is_level and stopping_point(vehicle, rules) <= hold_m + STOP_TOLERANCE_M:
+        return hold_m, FAR_M, True
+    return authority_m, bumper_m, stands
 
 
 @compiled

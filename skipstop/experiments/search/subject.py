@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from typing import Any
 
-from skipstop.errors import InputError, listed, suggest
 from skipstop.scenario import Scenario
 
 BEST = "best"
@@ -18,17 +17,7 @@ class Subject:
 
     @classmethod
     def named(cls, scenario: Scenario, line: str | None) -> "Subject":
-        """The name may be left out where there is just one line."""
-        names = list(scenario.settings.lines)
-        if not line and len(names) > 1:
-            raise InputError(
-                f"--line: {scenario.source} has several lines, and the search takes one at a time. "
-                f"Choose from: {listed(names, 20)}."
-            )
-        if line and line not in names:
-            cure = suggest(line, names) if names else "The scenario has just one: leave --line out."
-            raise InputError(f"--line: there is no line '{line}'. {cure}")
-        return cls(scenario, names.index(line) if line else 0)
+        return cls(scenario, scenario.line_named(line).number)
 
     @property
     def alone(self) -> Scenario:

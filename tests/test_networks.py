@@ -1,0 +1,211 @@
+"""What must hold on any network, checked from a run's tables."""
+
+import copy
+import os
+import random
+from itertools import combinations, pairwise
+
+import numpy as np
+import pandas as pd
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from networks import line, network
+from own_agents import Erratic, Usual, Whimsical
+
+import skipstop
+from skipstop.schedules.rings import Overfull
+
+TIMES = int(os.environ.get("SKIPSTOP_FUZZ", "1"))
+SEVEN = 7 * 3600
+SHAPES = (
+    ["ABCDEFG"],
+    ["ABCDEFA"],
+    ["ABXCD", "EFXG"],
+    ["ABJKLM", "EFJKLM"],
+    ["ABJKLCD", "HGLKJFE"],
+    ["ABCDEF", "CDEF", "GBCD"],
+    ["ABCDEFA", "GBCDH"],
+    ["ABCDEFG", "ABHIFG"],
+    ["WPQE", "WPRS", "EQRS"],
+    ["ABCDA", "CBEFC", "GAH"],
+)
+
+
+def networks():
+    """By a seed, since Hypothesis would spend its few examples on near copies of one network."""
+    return st.integers(0, 10**6).map(random_network)
+
+
+def random_network(seed):
+    chance = random.Random(seed)
+
+    def pick(*values):
+        return chance.choice(values)
+
+    shape = pick(*SHAPES)
+    names = sorted(set("".join(shape)))
+    gaps_m = {frozenset(pair): pick(500, 800, 1300) for each in shape for pair in pairwise(each)}
+    system = pick("moving-block", "virtual-coupling", "fixed-block")
+    lines = {}
+    for number, stations in enumerate(shape):
+        own = line(stations, lambda *pair: gaps_m[frozenset(pair)])
+        own["loops"] = pick([], [], "all", [stations[-2]])
+        own["wagon"] = pick({}, {}, {"max_speed_kmh": 55, "brake_ms2": 0.8, "length_m": 16})
+        own["service"] = pick({}, {}, {"headway_s": 420}, {"holding": 0.6}, {"buffer_pct": 6})
+        lines[f"L{number}"] = own
+    incident = {"at": "07:04", "station": pick(*shape[0]), "line": "L0", "seconds": 300}
+    changes = {
+        "end": "07:20",
+        "lines": lines,
+        "signalling": {"system": system, "margin_m": pick(0, 5), "reaction_s": pick(0, 1.5)},
+        "service.wagons_per_hour": pick(16, 24) if system == "fixed-block" else pick(40, 90, 160),
+        "wagon.capacity": pick(12, 250),
+        "dwell.model": pick("fixed", "tram"),
+        "dwell.seconds": 20,
+        "demand.passengers_per_hour": 900,
+        "demand.route_choice": pick("fewest-changes", "quickest"),
+        "demand.change_s": pick(0, 90),
+        "incident": pick([], [incident], [incident | {"siding": True, "direction": "down"}]),
+        "walk": pick([], [], [{"between": [names[0], names[-1]], "seconds": 200}]),
+        "schemes": {
+            "express": {"kind": "explicit", "patterns": ["all", names[::3]]},
+            "mix": {"kind": "by-line", "lines": {"L0": "htom"}},
+            "day": {"kind": "switch", "quiet": "all-stop", "peaks": [["07:05", "07:12"]]},
+        },
+    }
+    changes |= pick({}, {}, {"demand.walk_speed_ms": 1.2}, {"demand.platform_choice": "random"})
+    return changes, pick("all-stop", "ltom", "htom", "ab", "express", "mix", "day")
+
+
+def model_of(case, *more, **options):
+    try:
+        return skipstop.MetroModel(network(case[0], *more), case[1], **options)
+    except Overfull:
+        assume(False)
+
+
+def finished(model):
+    model.advance_to(np.inf)
+    return model.result()
+
+
+def check_journeys(result):
+    """Everybody arrives, by legs that join up and that vehicles really made."""
+    people, legs, stops = result.passengers.set_index("passenger"), result.legs, result.stops
+    assert result.summary["delivered"] == len(people)
+    walks = {frozenset(each.between) for each in result.scenario.settings.walk}
+    for number, own in legs.groupby("passenger"):
+        person = people.loc[number]
+        ends = [
+            person.origin,
+            *own[["origin", "destination"]].to_numpy().ravel(),
+            person.destination,
+        ]
+        assert all(a == b or {a, b} in walks for a, b in zip(ends[::2], ends[1::2], strict=True))
+        times_s = [person.entered_s, *own[["departed_s", "arrived_s"]].to_numpy().ravel()]
+        assert np.diff([*times_s, person.arrived_s]).min() >= -1e-6
+        assert len(own) == person.transfers + 1
+    for end, time in (("origin", "departed_s"), ("destination", "arrived_s")):
+        made = set(zip(stops.vehicle, stops.station, stops[time], strict=True))
+        assert set(zip(legs.vehicle, legs[end], legs[time], strict=True)) <= made
+    assert stops.boarded.sum() == stops.alighted.sum()
+    assert (stops.load <= stops.wagons * result.scenario.settings.wagon.capacity).all()
+
+
+def bodies(result):
+    """Each second, the part of each platform or section that each vehicle covers."""
+    whole, found = result.scenario.network, []
+    wagons = result.stops.groupby("vehicle").wagons.first()
+    for number, own in enumerate(result.scenario.lines):
+        for direction, (name, sign) in enumerate((("up", 1), ("down", -1))):
+            moves = result.trajectories
+            moves = moves[(moves.line == own.line.name) & (moves.direction == name)]
+            front = sign * moves.position_m
+            tail = front - moves.vehicle.map(wagons) * own.settings.wagon.length_m
+            before = None
+            for station in own.line.order(direction):
+                at_m, platform = (
+                    sign * own.line.position_m[station],
+                    whole.platforms[number][direction][station],
+                )
+                rear_m = at_m - own.line.room_m
+                pieces = [(f"p{platform}", rear_m, at_m, station in own.line.loops)]
+                if before is not None:
+                    pieces.append(
+                        (f"s{before[0]}-{platform}", before[1] + 200 * before[2], rear_m, False)
+                    )
+                before = platform, at_m, station in own.line.loops
+                for piece, from_m, to_m, has_loop in pieces:
+                    on = (front > from_m) & (tail < to_m) & ((front <= to_m) | (not has_loop))
+                    track = piece + moves.in_loop[on].map({True: "loop" * has_loop, False: ""})
+                    ends = {
+                        "from_m": tail[on].clip(from_m) - to_m,
+                        "to_m": front[on].clip(upper=to_m) - to_m,
+                    }
+                    found.append(moves.loc[on, ["time_s"]].assign(track=track, **ends))
+    return pd.concat(found).sort_values(["track", "time_s", "from_m"])
+
+
+def check_motion(result):
+    covered = bodies(result)
+    behind = covered.groupby(["track", "time_s"]).shift()
+    assert not (covered.from_m < behind.to_m - 1e-4).any()
+    for own in result.scenario.lines:
+        wagon, moves = own.settings.wagon, result.trajectories.query("line == @own.line.name")
+        before = moves.groupby(["vehicle", "direction"]).shift()
+        rate = (moves.speed_ms - before.speed_ms)[moves.time_s - before.time_s == 1]
+        assert rate.between(-wagon.brake_ms2 - 0.01, wagon.accel_ms2 + 1e-6).all()
+        assert (
+            moves.speed_ms <= np.where(moves.in_loop, 40, wagon.max_speed_kmh) / 3.6 + 1e-3
+        ).all()
+
+
+def check_order(result):
+    """Trains that call at both ends of a section without loops keep their order in it."""
+    whole = result.scenario.network
+    loops = {each.names[station] for each in whole.lines for station in each.loops}
+    if not loops:
+        assert result.summary["overtakes"] == 0
+    stops = result.stops.query("wagons > 1")
+    runs = stops.assign(
+        to=stops.groupby("trip").station.shift(-1),
+        reached_s=stops.groupby("trip").arrived_s.shift(-1),
+    )
+    terminals = {each.names[end] for each in whole.lines for end in each.terminals}
+    sections = {pair for each in whole.lines for pair in pairwise(each.names)}
+    for ends, own in runs.dropna(subset="to").groupby(["station", "to"]):
+        if (
+            not loops.intersection(ends)
+            and ends[1] not in terminals
+            and {ends, ends[::-1]} & sections
+        ):
+            for one, other in combinations(own.itertuples(), 2):
+                apart_s = one.departed_s - other.departed_s, one.reached_s - other.reached_s
+                assert apart_s[0] * apart_s[1] > 0 or min(map(abs, apart_s)) < 60
+
+
+@settings(max_examples=40 * TIMES)
+@given(networks(), st.sampled_from([[], [], [Whimsical, Erratic]]), st.integers(0, 900))
+def test_every_run_is_safe_and_carries_everybody_through_a_breakdown(case, agents, after_s):
+    model = model_of(case, trajectories=True, agents=agents)
+    model.advance_to(SEVEN + after_s)
+    moving = [agent for agent in model.agents if getattr(agent, "speed_ms", 0)]
+    if moving:
+        moving[after_s % len(moving)].immobilise(240)
+    result = finished(model)
+    check_journeys(result)
+    check_motion(result)
+    check_order(result)
+    planned = result.stops.query("planned_arrival_s.between(@SEVEN, @SEVEN + 1200)")
+    assert planned.groupby(["line", "direction"]).ngroups == 2 * len(case[0]["lines"])
+
+
+@settings(max_examples=15 * TIMES)
+@given(networks())
+def test_the_quick_path_gives_what_choose_gives_and_so_does_a_copy(case):
+    roomy = {"wagon.capacity": 2000}
+    model = model_of(case, roomy)
+    model.advance_to(SEVEN + 400)
+    twin, quick = finished(copy.deepcopy(model)), finished(model)
+    for other in (twin, finished(model_of(case, roomy, agents=[Usual]))):
+        pd.testing.assert_frame_equal(other.passengers, quick.passengers, check_exact=True)
