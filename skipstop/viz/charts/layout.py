@@ -10,7 +10,7 @@ from skipstop.scenario.network import Network
 from skipstop.viz.charts.lines import station_graph
 
 _WIDTH, _HEIGHT = 760, 620
-_LETTER, _ROW = 6.2, 13
+_LETTER, _BOLD_LETTER, _ROW = 6.2, 7.2, 13
 _SLANT = 50
 
 
@@ -63,9 +63,11 @@ class Lettering:
     def __init__(self, track: Iterable[np.ndarray]) -> None:
         self.taken = np.vstack(list(track))
 
-    def place(self, name: str, at: np.ndarray, clear: float) -> tuple[np.ndarray, int] | None:
+    def place(
+        self, name: str, at: np.ndarray, clear: float, bold: bool
+    ) -> tuple[np.ndarray, int] | None:
         """The middle of the name and its slant in degrees, or None if there is no room."""
-        length = _LETTER * len(name)
+        length = (_BOLD_LETTER if bold else _LETTER) * len(name)
         for away, slant in self._ways(length):
             run = _unit(slant)
             middle = at + _unit(away) * (clear + (_ROW if away % 180 == 90 else length) / 2)

@@ -165,7 +165,8 @@ def _write_names(
     figure: go.Figure, network: Network, points: np.ndarray, bands: list[_Band]
 ) -> np.ndarray:
     """As many as fit, interchanges and ends first. Returns points that cover all that is drawn."""
-    lettering = layout.Lettering(layout.dotted(*band.corners[2:]) for band in bands)
+    edges = (edge for band in bands for edge in (band.corners[:2], band.corners[2:]))
+    lettering = layout.Lettering(layout.dotted(*edge) for edge in edges)
     main = _interchanges(network) | {own[end] for own in network.places for end in (0, -1)}
     widths = np.zeros(len(network))
     for band in bands:
@@ -175,7 +176,7 @@ def _write_names(
     for place in sorted(range(len(network)), key=lambda place: place not in main):
         name = style.shortened(network.names[place])
         clearances = (widths[place] + more for more in (12, 18, 26))
-        tries = (lettering.place(name, points[place], clear) for clear in clearances)
+        tries = (lettering.place(name, points[place], clear, place in main) for clear in clearances)
         if found := next(filter(None, tries), None):
             (x, y), slant = found
             words = f"<b>{text(name)}</b>" if place in main else text(name)

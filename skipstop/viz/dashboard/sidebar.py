@@ -111,7 +111,7 @@ def Controls(choices: Choices, choose: Choose, scenario: Scenario | None) -> Non
         _select("Scheme A", first, settings.scheme_names, lambda a: pick_schemes(a, second))
         _select("Scheme B", second, settings.scheme_names, lambda b: pick_schemes(first, b))
     _heading("Service and demand")
-    with solara.Div(classes=["pair"]):
+    with solara.Div(classes=["pair", *["single"] * bool(settings.lines)]):
         for label, key in choices.supply_keys().items():
             number(label, key)
         if settings.demand.file is None and not settings.demand.period:

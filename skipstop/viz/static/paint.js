@@ -1,7 +1,7 @@
 // Painting on canvases: the line, a station's close-up and the passenger's map.
 
 const INK = "#1f2937", MUTED = "#5b6778", RULE = "#cbd2dc", CROWD = "#f0b35c", ALERT = "#dc2626";
-const FOLLOWED = "#c026d3", GUEST = "#d97706";
+const FOLLOWED = "#c026d3", GUEST = "#0d9488", GUEST_FILL = "#99f6e4";
 const FONT = 'Inter, system-ui, -apple-system, "Segoe UI", sans-serif';
 const PAINTS = {
   green: "#1f8a4c", blue: "#2563eb", red: "#d92d20", yellow: "#f5c518", purple: "#7c3aed",
@@ -135,7 +135,7 @@ function paintLine(canvas, layout, scenery, frame, vehicles, picked) {
       const x = scale(vehicle.x) - (vehicle.way ? 0 : width);
       const aside = vehicle.state === "siding" ? 15 : vehicle.loop ? LOOP_OFFSET : 0;
       const y = tracks[vehicle.way] + (vehicle.way ? aside : -aside);
-      box(pen, x, y - 4, width, 8, shade(vehicle.full), outlineOf(vehicle));
+      box(pen, x, y - 4, width, 8, vehicle.guest ? GUEST_FILL : shade(vehicle.full), outlineOf(vehicle));
       if (vehicle.state) ring(pen, x + width / 2, y, 9, ALERT);
       else if (picked?.lane === index && picked.id === vehicle.id) ring(pen, x + width / 2, y, 9, INK);
       if (lane.followed?.vehicle === vehicle.id) ring(pen, x + width / 2, y, 11, FOLLOWED);
