@@ -51,6 +51,11 @@ def uploaded_scenario(
         for name in files
         if not name.lower().endswith(_WHOLE_LINES) and not (latest and name in named)
     }
+    if "lines" in written and "line.stations" in tables:
+        raise InputError(
+            f"{tables['line.stations']}: has stations, but the scenario has several lines. Upload "
+            "a scenario file that names it, or choose a scenario of one line first."
+        )
     return from_bytes(data, latest or "uploads", Files(None, contents), tables | dict(changes))
 
 

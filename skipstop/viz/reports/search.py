@@ -25,6 +25,7 @@ def search_report(search: Search, seed: int) -> Document:
     said = [named] * (search.winner is not None) + [last] * (not search.ranking["copes"].all())
     traded = Section("Time against energy", [trade], charts=[Chart(trade_off(search))])
     options = ["--objective", search.objective, "--budget", search.budget, "--seed", seed]
+    options += ["--line", search.line] * bool(search.line)
     return Document(
         scenario.name,
         f"{search.basis}. {search.estimated:,} patterns were estimated and {len(search.tried):,} "

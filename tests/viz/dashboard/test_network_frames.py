@@ -7,8 +7,9 @@ from networks import BRANCHED, CROSS, EXPRESS, RING, line, network
 from support import trips_file
 
 import skipstop
+from skipstop.errors import InputError
 from skipstop.scenario import examples
-from skipstop.viz.dashboard.choices import Choices
+from skipstop.viz.dashboard.choices import Choices, Uploads
 from skipstop.viz.dashboard.frames import frame, scenery
 from skipstop.viz.dashboard.live_charts import LiveCharts
 from skipstop.viz.dashboard.race import Race
@@ -65,6 +66,12 @@ def test_a_passenger_is_followed_from_one_line_to_another(tmp_path):
         race.advance(10)
     assert told["waiting at A"] is None and told["walking to a platform at X"] == 2
     assert [text.split()[-1] for text in told if text.startswith("riding")] == ["red", "blue"]
+
+
+def test_a_table_of_stations_cannot_replace_a_network():
+    uploads = Uploads(network(CROSS), {"s.csv": b"station,position_m\nA,0\nB,900"})
+    with pytest.raises(InputError, match="has stations, but the scenario has several lines"):
+        uploads.scenario()
 
 
 def test_each_line_has_its_own_flow_control():

@@ -6,6 +6,8 @@ import shlex
 
 import pandas as pd
 import pytest
+import tomli_w
+from networks import CROSS, network
 from support import SMALL, scenario, sets, write
 
 import skipstop
@@ -69,6 +71,13 @@ def test_a_search(cli, repeat, tmp_path):
     options = ("--objective", "energy", "--budget", 10, "--seed", 4, "--out", tmp_path / "first")
     assert not cli("optimize", "dobrev", *sets(TINY | {"line.stations": 5}), *options).code
     repeat("ranking.csv", "tried.csv", "scenario.toml")
+
+
+def test_a_search_of_one_line_of_a_network(cli, repeat, tmp_path):
+    given = write(tmp_path / "n.toml", tomli_w.dumps(network(CROSS, {"end": "07:10"}).written))
+    options = ("--line", "blue", "--budget", 10, "--jobs", 1, "--out", tmp_path / "first")
+    assert not cli("optimize", given, *options).code
+    repeat("ranking.csv", "tried.csv")
 
 
 def test_a_sweep_over_every_kind_of_value(repeat, tmp_path):
