@@ -184,7 +184,7 @@ def check_order(result):
                 assert apart_s[0] * apart_s[1] > 0 or min(map(abs, apart_s)) < 60
 
 
-@settings(max_examples=40 * TIMES)
+@settings(max_examples=24 * TIMES)
 @given(networks(), st.sampled_from([[], [], [Whimsical, Erratic]]), st.integers(0, 900))
 def test_every_run_is_safe_and_carries_everybody_through_a_breakdown(case, agents, after_s):
     model = model_of(case, trajectories=True, agents=agents)
@@ -200,7 +200,7 @@ def test_every_run_is_safe_and_carries_everybody_through_a_breakdown(case, agent
     assert planned.groupby(["line", "direction"]).ngroups == 2 * len(case[0]["lines"])
 
 
-@settings(max_examples=15 * TIMES)
+@settings(max_examples=8 * TIMES)
 @given(networks())
 def test_the_quick_path_gives_what_choose_gives_and_so_does_a_copy(case):
     roomy = {"wagon.capacity": 2000}

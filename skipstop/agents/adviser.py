@@ -83,7 +83,7 @@ class Adviser:
     def _expect(
         self, platform: Platform[Any], leg_end: int, entry: Entry | None, where: _Where
     ) -> tuple[float, float, int, bool]:
-        """When it leaves, the time from then on, the changes, and whether that is the forecast's."""
+        """When it leaves, the time from then on, the changes, and whether it is forecast."""
         destination, now_s = where.destination, where.now_s
         onward = self._concourse.onward(platform, leg_end, destination, now_s)
         if entry is not None and self._forecast is not None:

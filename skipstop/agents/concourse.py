@@ -34,9 +34,12 @@ class Concourse(Generic[P]):
 
     def __init__(self, network: Network, modes: Sequence[Sequence[Mode]], habits: Habits) -> None:
         self.network, self._modes, self.lots = network, modes, habits.lots
-        self._known: dict[int, Step] = {}
+        self._known: dict[tuple[int, int], Step] = {}
+        # The same where no walk comes first, by node and destination: the quick path's plain form.
+        self.direct: list[dict[int, tuple[Platform[Any], int, Hashable]]] = [
+            {} for _ in range(len(network.place_of_hall) + len(network))
+        ]
         self._journeys: dict[tuple[Routes, ...], Journeys] = {}
-        self._places = len(network)
         stations = [
             {place: at for at, place in reversed([*enumerate(own)])} for own in network.places
         ]
@@ -65,9 +68,7 @@ class Concourse(Generic[P]):
 
     def route(self, node: int, destination: int, now_s: float) -> Step:
         """The next step of the way with the fewest changes."""
-        return self._known.get(node * self._places + destination) or self._find(
-            node, destination, now_s
-        )
+        return self._known.get((node, destination)) or self._find(node, destination, now_s)
 
     def onward(self, platform: Platform[P], leg_end: int, destination: int, now_s: float) -> Onward:
         """What is expected after the ride from this platform."""
@@ -102,6 +103,8 @@ class Concourse(Generic[P]):
         return len(self._modes) == 1 and not self.network.passages
 
     def _forget(self) -> None:
+        for node, _ in self._known:
+            self.direct[node].clear()
         self._known.clear()
 
     def _find(self, node: int, destination: int, now_s: float) -> Step:
@@ -126,7 +129,9 @@ class Concourse(Generic[P]):
             passage,
         )
         if routes.connections is None:
-            self._known[node * self._places + destination] = step
+            self._known[node, destination] = step
+            if passage is None:
+                self.direct[node][destination] = platform, place, step.wants
         return step
 
     def _next_ride(

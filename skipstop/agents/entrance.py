@@ -49,7 +49,7 @@ class Entrance:
         self._columns = [packed(each[order]) for each in (numbers, nodes, people.destination)]
 
     def admit_until(self, time_s: float) -> None:
-        """Those who come from the street, and between them any who have walked from another line."""
+        """Those who come from the street, and among them any who walk from another line."""
         concourse = self._concourse
         while concourse.next_walker_s <= time_s:
             self._admit_drawn(concourse.next_walker_s)

@@ -90,16 +90,14 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
     def wait_at(self, node: int, now_s: float, may_walk: bool = True) -> None:
         """Enter a station, or change at it: find the platform, choose a place on it and queue."""
         self.queued_s = now_s
-        step = self._concourse.route(node, self.destination, now_s)
-        platform, self.leg_end, self.wants, passage = step
-        if self._adviser.quickest or type(self).choose is not _USUAL_CHOICE:
-            self._decide(node, step, None, may_walk, now_s)
-        elif passage is not None:
-            self._walk(passage, now_s)
-        elif platform is not None:
-            self._place = platform
-            sub_platform, self.ready_s = platform.usual_choice(self.leg_end, self.wants, now_s)
-            platform.queues.at[sub_platform].append(self)
+        known = self._concourse.direct[node].get(self.destination)
+        if known is None or self._adviser.quickest or type(self).choose is not _USUAL_CHOICE:
+            self._set_out(node, may_walk, now_s)
+            return
+        platform, leg_end, wants = known
+        self._place, self.leg_end, self.wants = known
+        sub_platform, self.ready_s = platform.usual_choice(leg_end, wants, now_s)
+        platform.queues.at[sub_platform].append(self)
 
     def end_walk(self, hall: int, place: int, now_s: float) -> None:
         if self._place is None:
@@ -111,16 +109,8 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
 
     def choose_again(self, hall: int, now_s: float) -> None:
         """The service has changed: choose anew, keeping the priority."""
-        if self._place is None:
-            return
-        step = self._concourse.route(hall, self.destination, now_s)
-        if self.decides_alone:
-            self._decide(hall, step, None, True, now_s)
-        elif step.passage is not None:
-            self._walk(step.passage, now_s)
-        elif step.platform is not None:
-            sub_platform, ready_s = step.platform.usual_choice(step.leg_end, step.wants, now_s)
-            self._queue(step.platform, step, sub_platform, ready_s)
+        if self._place is not None:
+            self._set_out(hall, True, now_s)
 
     def move_along(self, platform: "Platform[Any]", at: str, now_s: float) -> None:
         """Left behind at this sub-platform, choose again from there."""
@@ -178,6 +168,16 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         if self.number >= logbook.uncounted:
             logbook.removed.append(self.number)
         super().remove()
+
+    def _set_out(self, node: int, may_walk: bool, now_s: float) -> None:
+        step = self._concourse.route(node, self.destination, now_s)
+        if self.decides_alone:
+            self._decide(node, step, None, may_walk, now_s)
+        elif step.passage is not None:
+            self._walk(step.passage, now_s)
+        elif step.platform is not None:
+            sub_platform, ready_s = step.platform.usual_choice(step.leg_end, step.wants, now_s)
+            self._queue(step.platform, step, sub_platform, ready_s)
 
     def _decide(self, node: int, usual: Step, at: str | None, may_walk: bool, now_s: float) -> None:
         self._place, self._stands_at = self._concourse, at

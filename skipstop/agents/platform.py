@@ -157,7 +157,7 @@ class Platform(Generic[P]):
                     mode = trip.mode
                     break
             if mode is not each.mode:
-                # Where people change, some may have come here by the routes of a mode that skips it.
+                # Where people change, some may have come by the routes of a mode that skips here.
                 is_new |= mode.routes is not each.mode.routes or bool(mode.routes.changes)
                 each.mode = mode
                 self._on_map.clear()

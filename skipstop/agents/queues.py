@@ -14,7 +14,7 @@ PRIORITY = attrgetter("queued_s")
 
 
 class Waiting(Protocol):
-    """Somebody who `wants` a vehicle that serves it, and stands at the sub-platform from `ready_s` on."""
+    """Somebody who `wants` a ride, and stands at the sub-platform from `ready_s` on."""
 
     wants: Hashable
     queued_s: float

@@ -221,7 +221,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self.dock(now_s, call.alighted)
 
     def _gives_way(self, call: Call, now_s: float) -> bool:
-        """In a loop, to a faster vehicle; but not while another needs the loop and blocks the line."""
+        """In a loop, to a faster vehicle; but not while another is waiting for the loop."""
         if self.stop.loop is None or self.at_last_call or not self.in_loop:
             return False
         return self.stop.loop.keeps(call, now_s) and not self._track.is_followed(self.row)

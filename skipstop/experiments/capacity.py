@@ -34,7 +34,7 @@ def capacity(
     dwell: Dwell | None = None,
     agents: Agents = None,
 ) -> pd.DataFrame:
-    """For each line, trunk and scheme: the flow out of a standing queue, and what a run keeps up."""
+    """For each line, trunk and scheme: the flow out of a standing queue, and a whole run's."""
     scenario, own = load(scenario), OwnCode(dwell, Cast.of(agents))
     warn(warnings_of(plans(scenario, schemes), own.cast))
     with Runner(scenario, jobs, cluster, own) as runner:

@@ -142,7 +142,7 @@ def short_of_demand(
     left: np.ndarray,
     queued_s: np.ndarray,
 ) -> list[Shortfall]:
-    """For each passenger: where they stuck, if they arrived or were left behind, and their queue."""
+    """For each passenger: where they stuck, if they arrived or were left behind, their queuing."""
     everyone, network = len(people), plan.scenario.network
     platforms = np.where(stuck_at >= 0, stuck_at, first_platforms(network, people))
     published = any(service.published for service in plan.services)

@@ -24,7 +24,7 @@ from skipstop.schedules.service import Service
 
 
 class Result:
-    """`summary` is a dict. `passengers`, `legs`, `stops`, `sections` and `trajectories` are tables."""
+    """`summary` is a dict. The tables, such as `passengers` and `stops`, are DataFrames."""
 
     def __init__(self, railway: Railway, seed: int, recorder: Recorder | None) -> None:
         plan, logbook, track = railway.plan, railway.logbook, railway.track
@@ -199,7 +199,7 @@ class Result:
         }
 
     def _fleet(self, service: Service, brought_out: int) -> int:
-        """A line's own fleet, or a ring's, is what it brought out. Others need no warm-up spares."""
+        """A line's own fleet, or a ring's, is what it brought out. Others' spares don't count."""
         if service.scenario.settings.service.fleet or service.line.is_ring or self._under_way:
             return brought_out
         calls = [call for call in self._calls if call.trip.course.line == service.number]

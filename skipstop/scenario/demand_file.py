@@ -86,7 +86,8 @@ def _stations(
     if len(unmentioned) == len(line):
         raise InputError(
             f"{file}: none of its stations ({listed(strangers.values()) or 'it has no rows'}) is "
-            f"on the {line.called} ({listed(line.names)}). Match the names, or give the stations a 'code'."
+            f"on the {line.called} ({listed(line.names)}). Match the names, or give the "
+            "stations a 'code'."
         )
     if unmentioned:
         hints = (_with_nearest(station, strangers) for station in unmentioned[:20])

@@ -178,7 +178,7 @@ class Network(Stations):
         return low, high, line if self.lines[line].own_track else -1
 
     def _find_users(self) -> dict[tuple[int, int, int], list[Side]]:
-        """For each pair of tracks: the lines on it, each going from its lower place to the other."""
+        """For each pair of tracks: its lines, each going from its lower place to the other."""
         users = defaultdict(list)
         for number, places in enumerate(self.places):
             for section, (here, there) in enumerate(pairwise(places)):
@@ -251,7 +251,7 @@ class Network(Stations):
                 self.lines[number] = replace(line, position_m=positions_m)
 
     def _fitted(self, number: int) -> Line:
-        """The line with what follows from its neighbours: loops, terminals and room for switches."""
+        """The line with what follows from its neighbours: loops, terminals and switches."""
         line, group = self.lines[number], self.group_of(number)
         sides = [self.sides[platform] for platform in self.platforms[number][UP]]
         terminals = tuple(

@@ -167,7 +167,8 @@ class Surveyor:
         if needed_m > self._platform_m + 1e-6:
             raise InputError(
                 f"scheme '{name}' needs {needed_m:g} m of platform, and there are "
-                f"{self._platform_m:g} m. Raise {line.key}.platform_m, or use fewer berths or wagons."
+                f"{self._platform_m:g} m. Raise {line.key}.platform_m, or use fewer berths "
+                "or wagons."
             )
         check_spacing(self._scenario.settings, line, needed_m)
         direction = UP if stations[0] < stations[-1] else DOWN

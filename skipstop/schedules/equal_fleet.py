@@ -49,7 +49,7 @@ def settle(plan: Plan, rehearse: Callable[[Plan, int], Rehearsal]) -> Plan:
 
 
 def _with_enough_laps(service: Service, rehearse: Rehearse) -> Service:
-    """Crowds and other vehicles make a lap longer than planned, and passed request stops shorter."""
+    """Crowds and other vehicles lengthen a lap, and passed request stops shorten it."""
     planned_s = max(planned_lap_s(mode, service.planner) for mode in service.timetable.modes)
     allowed, may_shorten = 1.0, all(course.on_request for course in service.courses)
     for _ in range(_MOST_LAP_REHEARSALS):

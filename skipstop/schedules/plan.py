@@ -119,8 +119,9 @@ class Plan:
                 for onward in range(trunk.sections + 1)
             )
             if taken > 1:
+                name = self.scenario.network.trunk_name(trunk)
                 yield (
-                    f"Under {self.name}, the trunk {self.scenario.network.trunk_name(trunk)} is planned over its "
+                    f"Under {self.name}, the trunk {name} is planned over its "
                     f"capacity: the calls alone need {taken:.0%} of a platform's time. Lengthen "
                     "these lines' headways or their trains, or set own_track = true."
                 )

@@ -60,5 +60,5 @@ def _check_room(vehicles: int, wagons: int, scenario: Scenario) -> None:
     if taken > _MOST_FILLED + 1e-9:
         raise Overfull(
             f"service: this flow needs {vehicles:,} vehicles each way, and the ring has room for "
-            f"{math.floor(vehicles * _MOST_FILLED / taken):,}. Lower the flow, or use longer trains."
+            f"{math.floor(vehicles * _MOST_FILLED / taken):,}. Lower the flow."
         )

@@ -176,10 +176,13 @@ class Service:
         )
         if self.line.is_ring:
             modes = [in_laps(m, planned_lap_s(m, self.planner), self.scenario) for m in modes]
-            if any(mode.cycle_s(UP) > mode.lap_s + 2 * mode.gap_s(mode.courses[UP][0]) for mode in modes):
+            if any(
+                mode.cycle_s(UP) > mode.lap_s + 2 * mode.gap_s(mode.courses[UP][0])
+                for mode in modes
+            ):
                 self.warnings.append(
-                    f"{self.name} has more patterns than this flow needs vehicles on the ring. They "
-                    f"wait off the ring at {self.line.names[0]}, so those who ride past it change there."
+                    f"{self.name} has more patterns than this flow needs vehicles on the ring. "
+                    f"They wait off it at {self.line.names[0]}, where through riders must change."
                 )
         if fleet is None or self.line.is_ring:
             return EvenTimetable(modes, self.planner, self._settings.down_offset_s or 0)

@@ -105,9 +105,10 @@ def check_gradients(scenario: Scenario) -> None:
             on_line = following["start_m"] > stations[0] and segment["start_m"] < stations[-1]
             if on_line and needed_n > starting_force_n(scenario):
                 start_m = max(segment["start_m"], stations[0])
+                from_m = along(direction, start_m) + 0
                 before = line.order(direction)[np.searchsorted(stations, start_m, "right") - 1]
                 raise InputError(
-                    f"{line.key}.profile: going {name} from {along(direction, start_m) + 0:,.0f} m, "
+                    f"{line.key}.profile: going {name} from {from_m:,.0f} m, "
                     f"after '{line.names[before]}', a full wagon cannot climb the gradient of "
                     f"{1000 * slope:.1f} per mille, curves included. It needs "
                     f"{needed_n / 1000:.1f} kN and has {starting_force_n(scenario) / 1000:.1f}. "

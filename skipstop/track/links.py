@@ -50,7 +50,7 @@ class _Piece(NamedTuple):
 
 
 class Links:
-    """`paths` has each route's legs. Links are numbered downstream first, where there is no ring."""
+    """`paths` has each route's legs. Links are numbered downstream first, rings apart."""
 
     def __init__(
         self,

@@ -1,8 +1,8 @@
 """How a vehicle gets from link to link.
 
-Each link keeps an order of the vehicles that are on it or have been given it. A vehicle asks for the
-next link of its path when it would otherwise have to brake for the switch, and joins the end of its
-order. So a merge is first come, first served, and whoever is before it there is its leader.
+Each link keeps an order of the vehicles that are on it or have been given it. A vehicle asks for
+the next link of its path when it would otherwise have to brake for the switch, and joins the end of
+its order. So a merge is first come, first served, and whoever is before it there is its leader.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Interchanges, trunks, rings and loops against closed forms, a plain line, and an independent search."""
+"""Interchanges, trunks, rings and loops against closed forms, a plain line and a search."""
 
 import math
 

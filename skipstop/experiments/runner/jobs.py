@@ -31,8 +31,9 @@ Extract = Callable[[Result], Any]
 class Job:
     """`written` is the scenario without its files, which travel once for all jobs.
 
-    `extract` takes from the result what a study needs beyond the summary. With `capacity`, `sustained`
-    names the one part to measure, also by whole runs. `own` is bytes on its way to a worker.
+    `extract` takes from the result what a study needs beyond the summary. With `capacity`,
+    `sustained` names the one part to measure, also by whole runs. `own` is bytes on its way to a
+    worker.
     """
 
     number: int

@@ -44,7 +44,7 @@ def is_certain(scenario: Scenario, dwell: Dwell | None, cast: Cast) -> bool:
 
 
 def tube_capacity(plan: Plan, seed: int, cast: Cast, part: Part | None = None) -> Capacity:
-    """Of one part, or else of the tightest. A scheme that switches carries what its best mode does."""
+    """Of one part, or else of the tightest. A scheme that switches counts with its best mode."""
     if part is None:
         return min(tube_capacity(plan, seed, cast, each) for each in parts_of(plan.scenario))
     if isinstance(part, Trunk):

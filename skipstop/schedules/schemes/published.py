@@ -96,7 +96,7 @@ def read_published(name: str, file: str, scenario: Scenario, warnings: list[str]
 def _line_of(
     places: list[int], row: int, named: Column | None, station: Column, network: Network
 ) -> tuple[int, np.ndarray]:
-    """The line that the file names, or else the first with all these stations; and their numbers."""
+    """The line that the file names, or else the first with these stations; and their numbers."""
     lines = {line.name: number for number, line in enumerate(network.lines)}
     name = named.cells[named.codes[row]].strip() if named else ""
     if named and name and name not in lines:
