@@ -5,15 +5,13 @@ import math
 from collections.abc import Hashable, Iterator, Sequence
 from typing import Any, Generic, NamedTuple
 
-import numpy as np
-
 from skipstop.agents.platform import Habits, LineMap, P, Platform
 from skipstop.scenario.journeys import VEHICLE, Journeys, Passage, Ride
 from skipstop.scenario.line import DOWN, UP
 from skipstop.scenario.network import Network
 from skipstop.schedules.connections import Connections
 from skipstop.schedules.routes import Onward, Routes
-from skipstop.schedules.timetable import Mode
+from skipstop.schedules.timetable import Mode, mode_at
 from skipstop.track.links import route_of
 
 
@@ -148,12 +146,9 @@ class Concourse(Generic[P]):
         return step, Passage(node, walk_s) if walk_s or step is None else None
 
     def _journeys_at(self, now_s: float) -> Journeys:
-        key = tuple(
-            next((mode for mode in reversed(modes) if mode.from_s <= now_s), modes[0]).routes
-            for modes in self._modes
-        )
+        key = tuple(mode_at(modes, now_s).routes for modes in self._modes)
         if key not in self._journeys:
-            self._journeys[key] = Journeys(self.network, [_costs(routes) for routes in key])
+            self._journeys[key] = Journeys(self.network, [routes.costs for routes in key])
         return self._journeys[key]
 
     def _map(self, line: int, direction: int, station: int) -> LineMap:
@@ -178,9 +173,3 @@ class Concourse(Generic[P]):
             )
             found.append((cost_s + now_s - from_s, leg_end))
         return self.network.places[line].index(min(found)[1])
-
-
-def _costs(routes: Routes) -> np.ndarray:
-    stations = range(len(routes.map))
-    onward = [[routes.onward(origin, target) for target in stations] for origin in stations]
-    return np.asarray(np.array(onward) @ (1, VEHICLE))

@@ -126,7 +126,8 @@ class ModeBuilder:
         return routes
 
     def _check_reach(self, mode: Mode, from_s: float, to_s: float) -> None:
-        if mode.routes.unreachable:
+        """Where there are other lines they may help out, so the plan checks them together."""
+        if mode.routes.unreachable and len(self._scenario.whole.lines) == 1:
             trips = self._scenario.demand.within(from_s, to_s).matrix(len(self._scenario.line))
             if stranded := [pair for pair in mode.routes.unreachable if trips[pair]]:
                 raise InputError(

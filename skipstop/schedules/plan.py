@@ -3,10 +3,15 @@
 import copy
 import math
 from collections.abc import Iterator, Mapping
+from itertools import pairwise
 from statistics import fmean
 
+import numpy as np
+
+from skipstop.errors import InputError, listed
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
+from skipstop.scenario.journeys import Journeys
 from skipstop.scenario.network import Side
 from skipstop.schedules.course import Course
 from skipstop.schedules.dwell import Dwell
@@ -15,7 +20,7 @@ from skipstop.schedules.interleave import interleave
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
 from skipstop.schedules.service import Service
-from skipstop.schedules.timetable import Mode
+from skipstop.schedules.timetable import Mode, mode_at
 from skipstop.track.layout import KMH
 
 # Where people change lines, they travel for this many of the longest trip before the start.
@@ -36,6 +41,8 @@ class Plan:
         self.lead_s = _LEAD_TRIPS * max(map(_all_stop_s, lines)) if goes_on else 0.0
         self._own = [Service(line, scheme, dwell, self.lead_s) for line in lines]
         self.services = interleave(scenario.network, self._own)
+        if len(lines) > 1:
+            self._check_reach()
 
     @property
     def warnings(self) -> list[str]:
@@ -110,6 +117,25 @@ class Plan:
         hour = {"start": start_s, "end": start_s + HOUR_S, "entry_limit": []}
         trial.scenario = self.scenario.replaced(given.model_copy(update=hour), demand)
         return trial
+
+    def _check_reach(self) -> None:
+        scenario, timetables = self.scenario, [service.timetable for service in self._own]
+        network, settings = scenario.network, scenario.settings
+        times_s = {max(mode.from_s, settings.start) for each in timetables for mode in each.modes}
+        for from_s, to_s in pairwise([*sorted(times_s), settings.end]):
+            routes = [mode_at(each.modes, from_s).routes for each in timetables]
+            if not any(each.unreachable for each in routes):
+                continue
+            no_way = np.isinf(Journeys(network, [each.costs for each in routes]).metres())
+            wanted = scenario.demand.within(from_s, to_s).matrix(len(network)) > 0
+            pairs = [
+                f"{network.names[a]} to {network.names[b]}" for a, b in np.argwhere(no_way & wanted)
+            ]
+            if pairs:
+                raise InputError(
+                    f"{scenario.source}: scheme '{self.name}' has no way from {listed(pairs, 3)}. "
+                    "Add calls or itineraries, so that every station is served."
+                )
 
     def _overplanned_trunks(self) -> Iterator[str]:
         """A bound that no signalling can beat. A run finds any lesser overload."""

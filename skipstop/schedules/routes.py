@@ -3,12 +3,14 @@
 import math
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import networkx as nx
+import numpy as np
 
-from skipstop.scenario.journeys import heading
+from skipstop.scenario.journeys import VEHICLE, heading
 from skipstop.scenario.line import Line
 from skipstop.schedules.connections import Connections
 from skipstop.schedules.course import Course
@@ -73,6 +75,13 @@ class Routes:
         while station != destination:
             station, vehicles = self.first_leg(station, destination), vehicles + 1
         return Onward(seconds, vehicles)
+
+    @cached_property
+    def costs(self) -> np.ndarray:
+        """By origin and destination, as `Journeys` weighs them."""
+        stations = range(self._count)
+        onward = [[self.onward(origin, target) for target in stations] for origin in stations]
+        return np.asarray(np.array(onward) @ (1, VEHICLE))
 
     def _add(self, course: Course) -> None:
         stations = [station % self._count for station in course.stations]

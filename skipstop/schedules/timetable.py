@@ -67,6 +67,11 @@ class Mode:
         return sum(map(self.gap_s, self.courses[direction]))
 
 
+def mode_at(modes: Sequence[Mode], time_s: float) -> Mode:
+    """The first also serves the warm-up."""
+    return next((mode for mode in reversed(modes) if mode.from_s <= time_s), modes[0])
+
+
 @dataclass(slots=True, eq=False)
 class Trip:
     """One run between turnbacks. The boards show it from `announced_s`.

@@ -115,6 +115,16 @@ def test_branches_take_turns_on_the_trunk_and_a_passenger_takes_either(periods):
     assert on_trunk.wait_s.max() <= 125
 
 
+def test_an_express_line_may_leave_stations_to_a_local_line_on_its_track():
+    fast = {"kind": "explicit", "patterns": [list("EFGJLN")]}
+    schemes = {"fast": fast, "split": {"kind": "by-line", "lines": {"blue": "fast"}}}
+    both = network(BRANCHED, {"schemes": schemes})
+    people = skipstop.run(both, "split").passengers.query("origin == 'E'")
+    assert people.transfers.eq(people.destination.isin(list("ABKM"))).all()
+    with pytest.raises(skipstop.InputError, match="'fast' has no way from A to B"):
+        skipstop.run(both, "fast")
+
+
 def test_htoms_classes_come_through_a_merge_in_their_order():
     trunk = "J K L M N O P Q R S T U V"
     lines = {"red": line(f"A B {trunk}"), "blue": line(f"D E F G H {trunk}")}
