@@ -172,16 +172,20 @@ def check_order(result):
         reached_s=stops.groupby("trip").arrived_s.shift(-1),
     )
     terminals = {each.names[end] for each in whole.lines for end in each.terminals}
-    sections = {pair for each in whole.lines for pair in pairwise(each.names)}
-    for ends, own in runs.dropna(subset="to").groupby(["station", "to"]):
-        if (
-            not loops.intersection(ends)
-            and ends[1] not in terminals
-            and {ends, ends[::-1]} & sections
-        ):
+    sections = {
+        (each.name, direction, *pair)
+        for each in whole.lines
+        for direction, names in (("up", each.names), ("down", each.names[::-1]))
+        for pair in pairwise(names)
+    }
+    runs = runs[runs.set_index(["line", "direction", "station", "to"]).index.isin(sections)]
+    for ends, own in runs.groupby(["station", "to"]):
+        if not loops.intersection(ends) and ends[1] not in terminals:
             for one, other in combinations(own.itertuples(), 2):
                 apart_s = one.departed_s - other.departed_s, one.reached_s - other.reached_s
-                assert apart_s[0] * apart_s[1] > 0 or min(map(abs, apart_s)) < 60
+                assert (
+                    apart_s[0] * apart_s[1] > 0 or min(map(abs, apart_s)) < 60
+                )  # doors may differ
 
 
 @settings(max_examples=24 * TIMES)

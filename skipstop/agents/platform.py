@@ -1,7 +1,7 @@
 """One direction's platform at a station: where people read the board, choose a place and wait."""
 
 import random
-from collections.abc import Callable, Container, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
@@ -87,6 +87,7 @@ class Platform(Generic[P]):
         self._speed_ms, self._pitch_m, self._lots = habits
         self._on_new_map = on_new_map
         self._on_map: dict[int, tuple[str, ...]] = {}
+        self._middle = self._find_middle()
 
     def on_map(self, place: int) -> tuple[str, ...]:
         """The sub-platforms from which vehicles go there."""
@@ -114,8 +115,8 @@ class Platform(Generic[P]):
         """The sub-platforms that will do, the soonest first, each with its first trip if known."""
         on_map = self.on_map(leg_end)
         found: dict[str, Entry | None] = {}
-        for trip, call in self.catchable(at, now_s):
-            if wants in trip.course.serves[call]:
+        for trip, call in self.board.due:
+            if wants in trip.course.serves[call] and self._can_catch(trip, call, at, now_s):
                 found.setdefault(trip.course.sub_platforms[call], (trip, call))
         for name in self._by_map(leg_end, at) if on_map or not found else ():
             found.setdefault(name, None)
@@ -123,17 +124,10 @@ class Platform(Generic[P]):
             return {on_map[0]: found[on_map[0]]}
         return found
 
-    def catchable(self, at: str | None, now_s: float) -> Iterator[Entry]:
-        """Nobody knows when a trip that is overdue to begin will come, so people try for it."""
-        for trip, call in self.board.due:
-            walk_s = self.walk_s(at, trip.course.sub_platforms[call])
-            if not walk_s or trip.is_overdue(now_s) or now_s + walk_s <= trip.leaves_s(call, now_s):
-                yield trip, call
-
     def walk_s(self, at: str | None, to: str) -> float:
         if self._speed_ms is None or not to:
             return 0.0
-        start = berth_of(at) if at else (max(each.mode.berths for each in self.maps) - 1) / 2
+        start = berth_of(at) if at else self._middle
         return abs(berth_of(to) - start) * self._pitch_m / self._speed_ms
 
     def see_off(self, trip: Trip, call: int, leaves_s: float, full: bool, now_s: float) -> None:
@@ -161,6 +155,7 @@ class Platform(Generic[P]):
                 is_new |= mode.routes is not each.mode.routes or bool(mode.routes.changes)
                 each.mode = mode
                 self._on_map.clear()
+                self._middle = self._find_middle()
                 self._on_new_map()
         if is_new:
             self.think_again(now_s)
@@ -210,13 +205,24 @@ class Platform(Generic[P]):
         self, leg_end: int, wants: Hashable, at: str | None, now_s: float
     ) -> tuple[str, float]:
         """The sub-platform of the first vehicle that can be caught, and when it is reached."""
-        for trip, call in self.catchable(at, now_s) if self._speed_ms else self.board.due:
-            if wants in trip.course.serves[call]:
+        for trip, call in self.board.due:
+            if wants in trip.course.serves[call] and (
+                not self._speed_ms or self._can_catch(trip, call, at, now_s)
+            ):
                 sub_platform = trip.course.sub_platforms[call]
                 break
         else:
             sub_platform = self._by_map(leg_end, at)[0]
         return sub_platform, now_s + self.walk_s(at, sub_platform) if self._speed_ms else now_s
+
+    def _can_catch(self, trip: Trip, call: int, at: str | None, now_s: float) -> bool:
+        """Nobody knows when a trip that is overdue to begin will come, so people try for it."""
+        walk_s = self.walk_s(at, trip.course.sub_platforms[call])
+        return not walk_s or now_s + walk_s <= trip.leaves_s(call, now_s) or trip.is_overdue(now_s)
+
+    def _find_middle(self) -> float:
+        """The entrance, counted in berths."""
+        return (max(each.mode.berths for each in self.maps) - 1) / 2
 
     def _by_map(self, leg_end: int, at: str | None) -> Sequence[str]:
         """With nothing on the board, somebody who is at a right place stays there."""

@@ -23,7 +23,7 @@ COMMANDS = {
     "tram": ["tram", "riverside", "--variant", "base"],
     "sweep": ["sweep", *LINE, "--vary", "dwell.seconds=10", "--replications", 1, "--jobs", 1],
 }
-RUN_FILES = {"summary.json", "passengers.csv", "stops.csv"}
+RUN_FILES = {"summary.json", "passengers.csv", "legs.csv", "stops.csv", "sections.csv"}
 RELEASED = ROOT / "tests" / "stored" / "output-0.1.0"
 
 
