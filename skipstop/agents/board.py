@@ -23,6 +23,9 @@ class Board:
 
     def show(self, trip: Trip, call: int) -> None:
         """After those of its own line, which left before it; among other lines', by the plan."""
+        if not self.due or self.due[-1][0].course.route == trip.course.route:
+            self.due.append((trip, call))
+            return
         place = len(self.due)
         while place:
             other, other_call = self.due[place - 1]

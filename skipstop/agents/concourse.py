@@ -34,7 +34,7 @@ class Concourse(Generic[P]):
         self.network, self._modes, self.lots = network, modes, habits.lots
         self._known: dict[tuple[int, int], Step] = {}
         # The same where no walk comes first, by node and destination: the quick path's plain form.
-        self.direct: list[dict[int, tuple[Platform[Any], int, Hashable]]] = [
+        self.direct: list[dict[int, tuple[Platform[Any], int, Hashable, str | None]]] = [
             {} for _ in range(len(network.place_of_hall) + len(network))
         ]
         self._journeys: dict[tuple[Routes, ...], Journeys] = {}
@@ -129,7 +129,7 @@ class Concourse(Generic[P]):
         if routes.connections is None:
             self._known[node, destination] = step
             if passage is None:
-                self.direct[node][destination] = platform, place, step.wants
+                self.direct[node][destination] = platform, place, step.wants, platform.only(place)
         return step
 
     def _next_ride(

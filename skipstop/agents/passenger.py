@@ -94,9 +94,10 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
         if known is None or self._adviser.quickest or type(self).choose is not _USUAL_CHOICE:
             self._set_out(node, may_walk, now_s)
             return
-        platform, leg_end, wants = known
-        self._place, self.leg_end, self.wants = known
-        sub_platform, self.ready_s = platform.usual_choice(leg_end, wants, now_s)
+        platform, self.leg_end, self.wants, sub_platform = known
+        self._place, self.ready_s = platform, now_s
+        if sub_platform is None:
+            sub_platform, self.ready_s = platform.usual_choice(self.leg_end, self.wants, now_s)
         platform.queues.at[sub_platform].append(self)
 
     def end_walk(self, hall: int, place: int, now_s: float) -> None:
@@ -151,11 +152,14 @@ class Passenger(mesa.Agent):  # type: ignore[misc]
             logbook.left_behind[number] = self.left_behind
             logbook.extra_wait_s[number] += max(call.departed_s - self._missed_s, 0.0)
             self._missed_s = math.inf
-        if place == self.destination:
-            self._arrive(now_s)
-        else:
+        if place != self.destination:
             logbook.note_leg(number, call, place, now_s)
             self.wait_at(hall, now_s)
+            return
+        logbook.arrived_s[number] = now_s  # `_arrive`, written out for speed
+        if number >= logbook.uncounted:
+            logbook.arrivals.append(number)
+        self.model.deregister_agent(self)
 
     def remove(self) -> None:
         """Give up the journey, wherever it has got to. The result says how many did."""

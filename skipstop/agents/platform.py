@@ -96,6 +96,11 @@ class Platform(Generic[P]):
             self._on_map[place] = tuple(sorted(names))
         return self._on_map[place]
 
+    def only(self, place: int) -> str | None:
+        """The one sub-platform for that place, if nobody needs to look at the board or to walk."""
+        on_map = self.on_map(place)
+        return on_map[0] if len(on_map) == 1 and not self._speed_ms else None
+
     def usual_choice(self, leg_end: int, wants: Hashable, now_s: float) -> tuple[str, float]:
         """Where `Passenger.choose` goes from the entrance, and when it is there.
 
@@ -107,7 +112,7 @@ class Platform(Generic[P]):
         if self._lots is None or not on_map:
             return self._first_due(leg_end, wants, None, now_s)
         sub_platform = draw(self._lots, on_map)
-        return sub_platform, now_s + self.walk_s(None, sub_platform)
+        return sub_platform, now_s + self.walk_s(None, sub_platform) if self._speed_ms else now_s
 
     def places_for(
         self, leg_end: int, wants: Hashable, at: str | None, now_s: float
@@ -120,8 +125,8 @@ class Platform(Generic[P]):
                 found.setdefault(trip.course.sub_platforms[call], (trip, call))
         for name in self._by_map(leg_end, at) if on_map or not found else ():
             found.setdefault(name, None)
-        if at is None and len(on_map) == 1 and not self._speed_ms:
-            return {on_map[0]: found[on_map[0]]}
+        if at is None and (only := self.only(leg_end)) is not None:
+            return {only: found[only]}
         return found
 
     def walk_s(self, at: str | None, to: str) -> float:

@@ -87,6 +87,8 @@ class Queues(Generic[W]):
             return []
         singly = [p for p in queue if p.wants in serves and p.ready_s <= now_s]
         groups = self.groups_for(sub_platform, serves, now_s) if self.groups else ()
+        if not singly and not groups:
+            return singly
         if groups:
             everyone = heapq.merge(*(group.people for group in groups), singly, key=PRIORITY)
             taken = list(islice(everyone, room))
@@ -98,6 +100,8 @@ class Queues(Generic[W]):
             taken = singly[:room]
         if len(taken) == len(queue) and not groups:
             queue.clear()
+        elif len(taken) == len(singly) and not groups:
+            queue[:] = [p for p in queue if p.wants not in serves or p.ready_s > now_s]
         elif taken and singly:
             gone = set(taken)
             queue[:] = [p for p in queue if p not in gone]

@@ -255,6 +255,10 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         )
 
     def _dwell_s(self, call: Call, now_s: float) -> float:
+        if self._dwelling.is_fixed:  # the quick path: nothing that happens at the call matters
+            return self._dwelling.scheduled_s(
+                self.station, self.trip.course.direction, call.arrived_s
+            )
         alighted = call.alighted + call.alighted_before
         people = (
             self.load + alighted - call.boarded,

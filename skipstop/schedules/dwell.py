@@ -135,6 +135,7 @@ class Dwelling:
             "tram": TramDwell(),
         }
         self.rule = rule or rules[settings.model]
+        self.is_fixed = type(self.rule) is FixedDwell
         self._schedule: dict[int, list[ScheduledDwell]] = defaultdict(list)
         for entry in reversed(settings.scheduled):
             named = entry.station and [self._line.find(entry.station, "dwell.scheduled")]
