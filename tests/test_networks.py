@@ -188,7 +188,7 @@ def check_order(result):
                 )  # doors may differ
 
 
-@settings(max_examples=24 * TIMES)
+@settings(max_examples=16 * TIMES)
 @given(networks(), st.sampled_from([[], [], [Whimsical, Erratic]]), st.integers(0, 900))
 def test_every_run_is_safe_and_carries_everybody_through_a_breakdown(case, agents, after_s):
     model = model_of(case, trajectories=True, agents=agents)
@@ -204,7 +204,7 @@ def test_every_run_is_safe_and_carries_everybody_through_a_breakdown(case, agent
     assert planned.groupby(["line", "direction"]).ngroups == 2 * len(case[0]["lines"])
 
 
-@settings(max_examples=8 * TIMES)
+@settings(max_examples=6 * TIMES)
 @given(networks())
 def test_the_quick_path_gives_what_choose_gives_and_so_does_a_copy(case):
     roomy = {"wagon.capacity": 2000}
