@@ -66,7 +66,8 @@ def check_motion(result):
     # Rows come in the order of the running line, so an overtaking shows as an overlap.
     ahead = moves.groupby(["time_s", "direction"]).shift()
     margin = 0 if signalling.system == "fixed-block" else signalling.margin_m
-    assert not (ahead.x - ahead.length - moves.x < margin - 1e-4).any()
+    if not result.scenario.line.loops:  # test_networks.py knows which track each is on
+        assert not (ahead.x - ahead.length - moves.x < margin - 1e-4).any()
     before = moves.groupby(["vehicle", "direction"]).shift()
     running = (moves.time_s - before.time_s == 1) & (moves.x >= before.x)
     rate = (moves.speed_ms - before.speed_ms)[running]

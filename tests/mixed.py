@@ -64,6 +64,8 @@ def scenarios(draw, without=(), flows=(40, 60, 90), demands=(300, 1500)):
             ]
         },
         "cold": {"demand.warm_up": False},
+        "loops": {"line.loops": pick("all", ["S2"])},
+        "quickest": {"demand.route_choice": "quickest"},
     }
     chosen = [name for name in options if name not in without and pick(False, False, True)]
     if changes["dwell.model"] == "tram" and "scheduled" in chosen:
@@ -86,14 +88,19 @@ def _calls(names, gap_min):
                     yield [f"T{trip}-{way}", name, format_clock(60 * (first_min + 2 * place))]
 
 
-def load(changes, *more):
-    """The scenario, with its timetable's rows made into a file."""
+def with_timetable_file(changes):
+    """The changes, with their timetable's rows made into a file."""
     written = {key: value for key, value in changes.items() if key != "timetable"}
-    if "timetable" in changes:
-        rows = ["trip,station,departure", *map(",".join, changes["timetable"])]
-        file = write(Path(_FOLDER.name) / "timetable.csv", "\n".join(rows))
+    if calls := changes.get("timetable"):
+        header = ["trip", "station", "departure", "line"][: len(calls[0])]
+        text = "\n".join(map(",".join, [header, *calls]))
+        file = write(Path(_FOLDER.name) / "timetable.csv", text)
         written["schemes.file"] = {"kind": "timetable", "file": str(file)}
-    return scenario(written, *more)
+    return written
+
+
+def load(changes, *more):
+    return scenario(with_timetable_file(changes), *more)
 
 
 def shifted(value, by_s, as_clocks_show):

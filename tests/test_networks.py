@@ -9,10 +9,12 @@ import numpy as np
 import pandas as pd
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from mixed import with_timetable_file
 from networks import line, network
 from own_agents import Erratic, Usual, Whimsical
 
 import skipstop
+from skipstop.readers.clock import format_clock
 from skipstop.schedules.rings import Overfull
 
 TIMES = int(os.environ.get("SKIPSTOP_FUZZ", "1"))
@@ -74,12 +76,40 @@ def random_network(seed):
         },
     }
     changes |= pick({}, {}, {"demand.walk_speed_ms": 1.2}, {"demand.platform_choice": "random"})
-    return changes, pick("all-stop", "ltom", "htom", "ab", "express", "mix", "day")
+    scheme = pick("all-stop", "ltom", "htom", "ab", "express", "mix", "day", "file")
+    for stations, own in zip(shape, lines.values(), strict=True):
+        own["service"] = own["service"] | pick({}, {}, *_operations(stations, own, scheme))
+    if scheme == "file":
+        changes["timetable"] = list(_calls(shape, gap_min=pick(6, 9)))
+    return changes, scheme
+
+
+def _operations(stations, own, scheme):
+    """What else this line's service may have."""
+    yield {"period": [{"from": "07:09", "headway_s": 500}]}
+    if scheme not in ("day", "file") and "headway_s" not in own["service"]:
+        yield {"fleet": 24}
+    if stations[0] != stations[-1]:
+        whole = {"from": stations[0], "to": stations[-1]}
+        yield {"itinerary": [whole, whole | {"from": stations[1]}]}
+        yield {"turnback": [{"station": stations[-1], "tracks": 2}]}
+
+
+def _calls(shape, gap_min):
+    """On each line, every other train passes the second station."""
+    for number, stations in enumerate(shape):
+        for trip, first_min in enumerate(range(6 * 60 + 20 + number, 10 * 60, gap_min)):
+            for way, order in enumerate((stations, stations[::-1])):
+                called = [name for name in order if trip % 2 or name != stations[1]]
+                for place, name in enumerate(called):
+                    leaves = format_clock(60 * (first_min + 2 * place))
+                    yield [f"L{number}-{trip}-{way}", name, leaves, f"L{number}"]
 
 
 def model_of(case, *more, **options):
     try:
-        return skipstop.MetroModel(network(case[0], *more), case[1], **options)
+        scenario = network(with_timetable_file(case[0]), *more)
+        return skipstop.MetroModel(scenario, case[1], **options)
     except Overfull:
         assume(False)
 
@@ -136,7 +166,9 @@ def bodies(result):
                     )
                 before = platform, at_m, station in own.line.loops
                 for piece, from_m, to_m, has_loop in pieces:
-                    on = (front > from_m) & (tail < to_m) & ((front <= to_m) | (not has_loop))
+                    on = (
+                        (front > from_m + 1e-4) & (tail < to_m) & ((front <= to_m) | (not has_loop))
+                    )
                     track = piece + moves.in_loop[on].map({True: "loop" * has_loop, False: ""})
                     ends = {
                         "from_m": tail[on].clip(from_m) - to_m,

@@ -38,7 +38,9 @@ def make_stops(
             loop = Loop(
                 platform.number, announcer.junction(route, leg + 1), within_s, service.published
             )
-        ends = service.is_terminal(station), service.is_wide_terminal(station)
+        sides = service.scenario.whole.sides[platform.number]
+        is_wide = all(services[side.line].is_wide_terminal(side.station) for side in sides)
+        ends = service.is_terminal(station), is_wide
         return Stop(platform, berths[platform.number], front_m - service.platform_m, *ends, loop)
 
     return [

@@ -7,7 +7,7 @@ its order. So a merge is first come, first served, and whoever is before it ther
 
 import numpy as np
 
-from skipstop.track.records import FAR_M, ROUNDING_M, STOP_TOLERANCE_M, Record, compiled
+from skipstop.track.records import FAR_M, ROUNDING_M, Record, compiled
 from skipstop.track.signalling import authority, on_own_track, stopping_point
 
 # The order on each link; where each of its vehicles has the link's origin; and how many there are.
@@ -69,7 +69,7 @@ def beyond_switch(
         return hold_m, FAR_M, True
     # Until it is clearly behind its leader, it stays able to stop before the switch.
     is_level = vehicle.position_m + vehicle.speed_ms * rules.step_s > bumper_m
-    if is_level and stopping_point(vehicle, rules) <= hold_m + STOP_TOLERANCE_M:
+    if is_level and stopping_point(vehicle, rules) <= hold_m + ROUNDING_M:
         return hold_m, FAR_M, True
     return authority_m, bumper_m, stands
 
