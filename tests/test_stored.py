@@ -35,6 +35,15 @@ def test_the_scenario_opens_and_runs():
         assert skipstop.run(line, scheme).summary["delivered"] == 40 + 25 + 30 + 12
 
 
+def test_the_network_opens_and_runs():
+    network = skipstop.load(STORED.with_name("format-1-network"))
+    assert network.stations == ["Quay", "Mill", "Park", "Heights", "Fields", "Lake", "Hill"]
+    for scheme in network.settings.service.schemes:
+        result = skipstop.run(network, scheme)
+        assert result.summary["delivered"] == len(result.passengers) > 0
+        assert set(result.legs.line) == {"red", "blue", "ring"}
+
+
 @pytest.mark.parametrize("sample", SWEEPS)
 def test_the_sweep_opens_with_every_figure(sample):
     sweep = Sweep.read(sample)

@@ -9,6 +9,9 @@ from networks import BRANCHED, CROSS, EXPRESS, RING, line, network
 from support import DATA, needs_data, trips_file, write
 
 import skipstop
+from skipstop.agents.cast import Cast
+from skipstop.experiments.throughput.tube import tube_capacity
+from skipstop.schedules.plan import Plan
 
 SEVEN = 7 * 3600
 RUN_S = 70  # 1,000 m at 20 m/s, with 20 s lost in starting and stopping
@@ -271,6 +274,24 @@ def test_capacity_has_each_line_and_trunk_and_names_the_junction():
     assert tube[trunk] == pytest.approx(tube["red"], rel=0.03)
     assert sustained["red"] + 60 == pytest.approx(sustained[trunk], rel=0.1)
     assert table.bottleneck[trunk].startswith("J (") and "J (" in table.sustained_limit[trunk]
+
+
+def test_a_junction_that_breaks_up_platoons_is_the_bottleneck():
+    """Coupled wagons run nose to tail; at a merge each must be able to stop before the switch."""
+    short = {"lines": {"red": line("AJKL"), "blue": line("EJKL")}}
+    coupled = network(short, {"signalling.system": "virtual-coupling", "dwell.seconds": 2})
+    plan = Plan(coupled, "htom")
+    alone, merged = (tube_capacity(plan, 1, Cast(), part) for part in (0, *coupled.network.trunks))
+    assert merged.bottleneck == "the junction before J (red, up)"
+    assert merged.wagons_per_hour < alone.wagons_per_hour
+
+
+def test_a_rings_first_station_where_every_wagon_calls_sets_its_capacity():
+    (row,) = skipstop.capacity(network(RING), ["htom"], jobs=1).itertuples()
+    assert row.bottleneck.startswith("A (") and row.sustained_limit.startswith("A (")
+    hub = {"line": line("BCDEAFGHI"), "schemes": {"hub": {"kind": "cycle", "hubs": ["A"]}}}
+    as_a_hub = tube_capacity(Plan(network(hub), "hub"), 1, Cast()).wagons_per_hour
+    assert row.sustained_wagons_per_hour < row.wagons_per_hour == pytest.approx(as_a_hub, rel=0.02)
 
 
 @pytest.mark.parametrize(

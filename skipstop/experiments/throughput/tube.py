@@ -1,6 +1,6 @@
 """The most that a line's or a trunk's tube carries, and the place that sets it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from skipstop.agents.cast import Cast
@@ -50,8 +50,6 @@ def tube_capacity(plan: Plan, seed: int, cast: Cast, part: Part | None = None) -
     if isinstance(part, Trunk):
         return min(_of_trunk(plan, sides, part.sections, seed, cast) for sides in both_ways(part))
     service = plan.own_service(part)
-    # Terminals have tracks to spare, but their blocks count like any other.
-    wide = plan.scenario.settings.signalling.system != "fixed-block" and len(service.line) > 2
     found = []
     for mode in {mode.name: mode for mode in service.timetable.modes}.values():
         streams = (
@@ -59,7 +57,9 @@ def tube_capacity(plan: Plan, seed: int, cast: Cast, part: Part | None = None) -
             for d in (UP, DOWN)
         )
         drains = [Saturation(plan, [stream], seed, cast) for stream in streams]
-        found.append(_tightest(drains, wide, len(service.line) - 1 - wide))
+        found.append(
+            _tightest({d: _running_line(plan, d, 0, len(service.line) - 1) for d in drains})
+        )
     return max(found)
 
 
@@ -72,12 +72,7 @@ def _of_trunk(plan: Plan, sides: Sequence[Side], sections: int, seed: int, cast:
         mode = max(service.timetable.modes, key=lambda each: each.wagons_per_hour)
         streams.append(Stream(service, mode.through[side.direction], at - firsts[0]))
     drain, first = Saturation(plan, streams, seed, cast), firsts[0]
-    wide = plan.scenario.settings.signalling.system != "fixed-block" and sections > 1
-    low, high = (
-        at + step * (wide and drain.is_terminal(at))
-        for at, step in ((first, 1), (first + sections, -1))
-    )
-    found = _tightest([drain], low, high)
+    found = _tightest({drain: _running_line(plan, drain, first, first + sections)})
     approaches = [network.section_before(side) for side in sides]
     if len(set(approaches) - {None}) < 2:
         return found
@@ -93,15 +88,23 @@ def _of_trunk(plan: Plan, sides: Sequence[Side], sections: int, seed: int, cast:
     return found
 
 
-def _tightest(drains: Sequence[Saturation], low: int, high: int) -> Capacity:
-    """Between these stations, counted in the order of travel."""
+def _running_line(plan: Plan, drain: Saturation, first: int, last: int) -> tuple[int, int]:
+    """Without terminals, which have tracks to spare; but their blocks count like any other."""
+    if plan.scenario.settings.signalling.system == "fixed-block" or last - first < 2:
+        return first, last
+    return first + drain.is_terminal(first), last - drain.is_terminal(last)
+
+
+def _tightest(drains: Mapping[Saturation, tuple[int, int]]) -> Capacity:
+    """Each between two stations, counted in the order of travel."""
     probes = {
         (drain, first): drain.flow(first, min(first + 1, high), _PROBE_VEHICLES, varied=False)
-        for drain in drains
+        for drain, (low, high) in drains.items()
         for first in range(low, max(high, low + 1))
     }
     least = min(probes.values())
     drain, first = next(place for place, flow in probes.items() if flow <= least * 1.001)
+    low, high = drains[drain]
     second, wanted = min(first + 1, high), round(least * _MEASURED_H / drain.wagons)
     vehicles = min(max(wanted, _MEASURED_VEHICLES[0]), _MEASURED_VEHICLES[1])
     # Overtaking changes the order in which vehicles come, which tells only further on.
