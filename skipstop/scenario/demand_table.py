@@ -11,7 +11,7 @@ from skipstop.readers.clock import DAY_S
 from skipstop.readers.names import fold, is_total, unshield
 from skipstop.readers.tables import Column, Field, Sheet, Table, find_table
 from skipstop.readers.tables.times import read_times, readings
-from skipstop.scenario.settings import DemandSettings
+from skipstop.scenario.demand_settings import DemandSettings
 from skipstop.scenario.stations import Stations
 
 

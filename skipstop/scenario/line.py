@@ -1,17 +1,16 @@
-"""The line: its stations, and the speed limits, gradients and curves between them."""
+"""The line and its stations."""
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from skipstop.errors import InputError, suggest
+from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.readers.files import Files
-from skipstop.readers.names import fold
 from skipstop.readers.options import FileOptions
 from skipstop.readers.tables import Column, Field, Sheet, find_table, open_sheet
 from skipstop.readers.tables.sheet import sheet_of
+from skipstop.scenario.lineside import LEVEL, POSITION, Profile, read_profiles, read_signals, rising
 from skipstop.scenario.settings import LineSettings, Settings
 from skipstop.scenario.stations import Stations
 
@@ -19,46 +18,24 @@ UP, DOWN = 0, 1
 DIRECTIONS = ("up", "down")
 
 STATION = Field(("station", "station name", "name", "stop name", "stop"), required=True)
-_POSITION = Field(("position_m", "position", "chainage_m", "distance_m"), required=True)
 STATION_FIELDS = {
     "station": STATION,
-    "position_m": _POSITION,
+    "position_m": POSITION,
     "type": Field(("type", "station type")),
     "code": Field(("code", "station code", "stop id", "id")),
     "weight": Field(("weight",)),
     "lat": Field(("lat", "latitude", "stop lat")),
     "lon": Field(("lon", "longitude", "lng", "stop lon")),
 }
-_PROFILE_FIELDS = {
-    "position_m": _POSITION,
-    "limit": Field(("speed_limit_kmh", "speed limit", "limit_kmh")),
-    "gradient": Field(("gradient_permille", "gradient")),
-    "radius": Field(("radius_m", "radius")),
-}
-# Röckl's formula for tight curves has its pole at 30 m.
-_LEAST_RADIUS_M = 40
-
-
-@dataclass(frozen=True)
-class Profile:
-    """Each row holds from its position to the next row's. The first row is at minus infinity."""
-
-    position_m: np.ndarray
-    limit_kmh: np.ndarray
-    gradient_permille: np.ndarray
-    radius_m: np.ndarray
-
-
-LEVEL = Profile(np.array([-math.inf]), np.array([math.inf]), np.zeros(1), np.zeros(1))
 
 
 @dataclass(frozen=True)
 class Line(Stations):
     """Stations in rising order of position. A ring has its first again as its last.
 
-    `name` is empty for a scenario's only line. `signals_m` has the user's own, by direction.
-    `room_m` is the longest platform that any scheme may use. Vehicles load and unload off the
-    running line at the `terminals`: the ends through which no line runs on.
+    `name` is empty for a scenario's only line. `profiles`, and the user's own `signals_m`, are by
+    direction. `room_m` is the longest platform that any scheme may use. Vehicles load and unload
+    off the running line at the `terminals`: the ends through which no line runs on.
     """
 
     names: list[str]
@@ -67,7 +44,7 @@ class Line(Stations):
     codes: list[str]
     weights: list[float]
     coordinates: list[tuple[float, float]] | None = None
-    profile: Profile = LEVEL
+    profiles: tuple[Profile, Profile] = (LEVEL, LEVEL)
     signals_m: tuple[list[float], list[float]] | None = None
     name: str = ""
     room_m: float = 0.0
@@ -118,11 +95,13 @@ def read_line(name: str, settings: Settings, files: Files, warnings: list[str]) 
         return open_sheet(files.read(file, key), file, table, options, warnings)
 
     beside = FileOptions(encoding=given.encoding, decimal=given.decimal)
-    profile = _profile(sheet(given.profile, f"{table}.profile", beside)) if given.profile else LEVEL
+    profiles = (LEVEL, LEVEL)
+    if given.profile:
+        profiles = read_profiles(sheet(given.profile, f"{table}.profile", beside))
     listed = settings.signalling.signals
     signals = (sorted(listed), sorted(listed)) if isinstance(listed, list) else None
     if isinstance(listed, str):
-        signals = _signals(sheet(listed, "signalling.signals", beside))
+        signals = read_signals(sheet(listed, "signalling.signals", beside))
     if isinstance(given.stations, int):
         line = _even_stations(given.stations, given)
     elif isinstance(given.stations, str):
@@ -130,8 +109,8 @@ def read_line(name: str, settings: Settings, files: Files, warnings: list[str]) 
     else:
         line = _stations(sheet_of(given.stations, f"{table}.stations", table))
     limits.at_most(line.length_m, limits.LINE_M, f"{table}: metres", "Give positions in metres.")
-    line = replace(line, name=name, profile=profile, signals_m=signals, own_track=given.own_track)
-    return replace(line, room_m=settings.room_m, loops=_loops(line, given))
+    line = replace(line, name=name, profiles=profiles, signals_m=signals, room_m=settings.room_m)
+    return replace(line, own_track=given.own_track, loops=_loops(line, given))
 
 
 def _loops(line: Line, given: LineSettings) -> frozenset[int]:
@@ -178,7 +157,7 @@ def _stations(sheet: Sheet) -> Line:
     weights = columns["weight"].numbers(blank=1) if "weight" in columns else np.ones(count)
     if "weight" in columns:
         columns["weight"].refuse_any((weights <= 0) | (weights > 1e9), "must be from 0 to 1e9.")
-    positions_m = _rising(columns["position_m"]).tolist()
+    positions_m = rising(columns["position_m"]).tolist()
     return Line(names, positions_m, types, codes, weights.tolist(), _coordinates(columns))
 
 
@@ -200,52 +179,3 @@ def _all_differ(column: Column, texts: list[str], cure: str) -> None:
     for row, text in enumerate(texts):
         if text and seen.setdefault(text, row) != row:
             column.refuse(row, f"is also in row {column.row_numbers[seen[text]]}. {cure}")
-
-
-def _rising(column: Column) -> np.ndarray:
-    positions = column.numbers(large=True)
-    column.refuse_any(np.abs(positions) > 1e8, "is too far. Give positions in metres.")
-    backwards = np.diff(positions, prepend=-math.inf) <= 0
-    column.refuse_any(backwards, "is not beyond the row before. Put the rows in rising order.")
-    return positions
-
-
-def _profile(sheet: Sheet) -> Profile:
-    table = find_table(sheet, _PROFILE_FIELDS)
-    for place, header in enumerate(table.header):
-        if place not in table.places.values() and fold(header).startswith(("spe", "gra", "rad")):
-            known = (field.headers[0] for field in _PROFILE_FIELDS.values())
-            raise InputError(f"{sheet.name}: unknown column '{header}'. {suggest(header, known)}")
-    columns = table.read()
-    if len(columns) == 1 or not len(columns["position_m"]):
-        raise InputError(
-            f"{sheet.name}: add rows with speed_limit_kmh, gradient_permille or radius_m."
-        )
-    positions = _rising(columns["position_m"])
-
-    def values(field: str, blank: float, low: float, high: float, cure: str) -> np.ndarray:
-        found = np.full(len(positions), blank)
-        if field in columns:
-            found = columns[field].numbers(blank)
-            found = np.abs(found) if field == "radius" else found
-            columns[field].refuse_any((found != blank) & ((found < low) | (found > high)), cure)
-        return np.append(blank, found)
-
-    return Profile(
-        np.append(-math.inf, positions),
-        values("limit", math.inf, 1, 1000, "is not a speed from 1 to 1000 km/h. Correct it."),
-        values("gradient", 0, -200, 200, "is steeper than 200 per mille. Correct it."),
-        values("radius", 0, _LEAST_RADIUS_M, math.inf, "is under 40 m. Use 0 for straight track."),
-    )
-
-
-def _signals(sheet: Sheet) -> tuple[list[float], list[float]]:
-    fields = {"position_m": _POSITION, "direction": Field(("direction",))}
-    columns = find_table(sheet, fields).read()
-    positions = columns["position_m"].numbers(large=True)
-    facing = np.full(len(positions), "")
-    if "direction" in columns:
-        facing = np.array([text.lower() for text in columns["direction"].texts()])
-        unknown = ~np.isin(facing, ["", *DIRECTIONS])
-        columns["direction"].refuse_any(unknown, "is not a direction. Use up, down or nothing.")
-    return sorted(positions[facing != "down"].tolist()), sorted(positions[facing != "up"].tolist())

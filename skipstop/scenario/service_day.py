@@ -6,7 +6,8 @@ from typing import TypeVar
 
 from skipstop.readers.clock import DAY_S, day_shift_s, following
 from skipstop.scenario.scheme_settings import SwitchSettings
-from skipstop.scenario.settings import Period, Settings, Stretch
+from skipstop.scenario.setting_types import Period, Stretch
+from skipstop.scenario.settings import Settings
 
 P = TypeVar("P", bound=Period)
 S = TypeVar("S", bound=Stretch)

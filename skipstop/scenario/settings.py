@@ -1,6 +1,6 @@
 """Every key of a scenario file, with its default and its range. See docs/scenario.md."""
 
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
@@ -10,14 +10,19 @@ from skipstop.readers import limits
 from skipstop.readers.clock import HOUR_S, SMALL_HOURS_S, following, format_clock
 from skipstop.readers.options import FileOptions
 from skipstop.readers.toml import FORMAT, Clock, Format, Name, Seconds, Section, WrongKey
+from skipstop.scenario.demand_settings import DemandSettings
 from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES, ByLineSettings, Flow, SchemeSettings
-
-Direction = Literal["up", "down"]
-Rate = Annotated[float, Field(ge=0.05, le=10)]
-Speed = Annotated[float, Field(ge=5, le=500)]
-Amount = Annotated[float, Field(ge=0, le=1e9)]
-Positive = Annotated[float, Field(gt=0, le=1e9)]
-Headway = Annotated[float, Field(ge=1, le=36_000)]
+from skipstop.scenario.setting_types import (
+    Amount,
+    Direction,
+    Headway,
+    Period,
+    Positive,
+    Rate,
+    Speed,
+    Stretch,
+    check_order,
+)
 
 # Setting one of these keys of `service` drops those that it is the alternative to.
 ALTERNATIVES = {
@@ -26,37 +31,6 @@ ALTERNATIVES = {
     "headway_s": ("fleet", "wagons_per_hour", "period"),
     "period": ("fleet",),
 }
-
-
-class Stretch(Section):
-    """A part of the day."""
-
-    from_s: Clock | None = Field(None, alias="from")
-    to_s: Clock | None = Field(None, alias="to")
-
-    @model_validator(mode="after")
-    def _ends_after_it_begins(self) -> Self:
-        from_s, to_s = self.from_s, self.to_s
-        if from_s is not None and to_s is not None and following(from_s, to_s) <= from_s:
-            raise WrongKey("to", 'must be after "from". Write 06:00 of the next day as "30:00".')
-        return self
-
-    def covers(self, time_s: float) -> bool:
-        return (self.from_s is None or self.from_s <= time_s) and (
-            self.to_s is None or time_s < self.to_s
-        )
-
-
-class Period(Section):
-    """Settings that hold from a time of day until the next period."""
-
-    from_s: Clock = Field(alias="from")
-
-
-def _in_order(periods: list[Any]) -> None:
-    times_s = accumulate((period.from_s for period in periods), following)
-    if any(later <= earlier for earlier, later in pairwise(times_s)):
-        raise WrongKey("period", 'list the periods in rising order of "from".')
 
 
 class LineSettings(FileOptions):
@@ -152,45 +126,6 @@ class DwellSettings(Section):
         return self
 
 
-class Columns(Section):
-    origin: Name | None = None
-    destination: Name | None = None
-    count: Name | None = None
-    time: Name | None = None
-    date: Name | None = None
-
-
-class DemandPeriod(Period):
-    passengers_per_hour: Amount
-
-
-class DemandSettings(FileOptions):
-    passengers_per_hour: Amount = 10_000
-    period: list[DemandPeriod] = []
-    decay_km: float | None = Field(None, ge=0.1)
-    file: str | None = None
-    columns: Columns = Field(default_factory=Columns)
-    where: dict[str, Any] = {}
-    date: Any = None
-    rows: Literal["origin", "destination"] | None = None
-    interval_min: float | None = Field(None, gt=0, le=1440)
-    interchange: dict[str, list[Name]] = {}
-    scale: Amount = 1
-    warm_up: bool = True
-    platform_choice: Literal["first-due", "random"] = "first-due"
-    route_choice: Literal["fewest-changes", "quickest"] = "fewest-changes"
-    change_s: Seconds = 120
-    walk_speed_ms: float | None = Field(None, ge=0.1, le=100)
-
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        _in_order(self.period)
-        synthetic = {"passengers_per_hour", "period", "decay_km"} & self.model_fields_set
-        if self.file is not None and synthetic:
-            raise WrongKey(min(synthetic), "is for synthetic demand. Remove it or demand.file.")
-        return self
-
-
 class ServicePeriod(Period):
     wagons_per_hour: Flow | None = None
     headway_s: Headway | None = None
@@ -234,7 +169,7 @@ class ServiceSettings(Section):
 
     @model_validator(mode="after")
     def _flow_or_fleet(self) -> Self:
-        _in_order(self.period)
+        check_order(self.period)
         given = [key for key in ("fleet", "headway_s") if getattr(self, key) is not None]
         given += {"wagons_per_hour"} & self.model_fields_set
         if len(given) > 1:
@@ -267,6 +202,25 @@ class EntryLimit(Stretch):
     passengers_per_hour: float = Field(ge=1, le=1e9)
 
 
+class FitRun(Section):
+    """The real time from leaving one station to reaching another, with a call at all between."""
+
+    line: Name | None = None
+    first: Name = Field(alias="from")
+    last: Name = Field(alias="to")
+    direction: Direction | None = None
+    seconds: Positive
+
+
+class FitSettings(Section):
+    """What the scenario was fitted to. It changes no run, and goes into every report."""
+
+    source: str = ""
+    dwell: str = ""
+    dwell_s: Seconds | None = None
+    run: list[FitRun] = []
+
+
 class Settings(Section):
     format: Format = FORMAT
     name: Name = "Unnamed line"
@@ -285,6 +239,7 @@ class Settings(Section):
     schemes: dict[str, SchemeSettings] = {}
     incident: list[Incident] = []
     entry_limit: list[EntryLimit] = []
+    fit: FitSettings | None = None
 
     @field_validator("end")
     @classmethod
@@ -329,10 +284,7 @@ class Settings(Section):
 
     @property
     def provenance(self) -> str:
-        """The notes, and that the demand is made up wherever it is."""
-        if self.demand.file is not None or "synthetic" in self.notes.lower():
-            return self.notes
-        return f"{self.notes.rstrip('.')}; synthetic demand." if self.notes else "Synthetic demand."
+        return self.demand.labelled(self.notes)
 
     @property
     def scheme_names(self) -> list[str]:

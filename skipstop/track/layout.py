@@ -34,7 +34,7 @@ def curve_resistance(radius_m: float) -> float:
 def segments(scenario: Scenario, direction: int) -> np.ndarray:
     """Stretches of one limit and slope, closed by one that is never reached."""
     wagon, line = scenario.settings.wagon, scenario.line
-    profile = line.profile
+    profile = line.profiles[direction]
     edges = [
         line.position_m[0] - _BEYOND_M,
         *profile.position_m[1:],

@@ -89,7 +89,7 @@ def test_an_example_needs_no_copy_of_its_tables(cli, tmp_path, example):
     for source in (tmp_path / "summary.json", toml):
         line = skipstop.load(source)
         assert line.with_defaults() == stored["scenario"] and line.stations == original.stations
-        assert list(line.line.profile.limit_kmh) == list(original.line.profile.limit_kmh)
+        assert list(line.line.profiles[0].limit_kmh) == list(original.line.profiles[0].limit_kmh)
 
 
 def test_another_versions_summary_says_so_and_other_json_is_refused(cli, tmp_path):

@@ -73,7 +73,7 @@ def test_athens_is_predicted_in_the_other_direction():
 
 def test_the_athens_example_is_the_calibrated_line_and_runs_clear():
     athens = skipstop.load("athens")
-    assert athens.line.profile.limit_kmh[1:] == pytest.approx(ballis.calibrate(athens))
+    assert athens.line.profiles[0].limit_kmh[1:] == pytest.approx(ballis.calibrate(athens))
     result = skipstop.run(athens, trajectories=True)
     assert result.summary["tunnel_stops"] == 0
     stops = result.stops[result.stops.departed_s.between(7 * 3600, 8 * 3600)]

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from skipstop.results.result import Result
-from skipstop.scenario.line import Line
+from skipstop.scenario.line import DIRECTIONS, Line
 from skipstop.scenario.network import Network
 from skipstop.viz.charts import style
 from skipstop.viz.charts.lines import guests, line_number
@@ -128,7 +128,8 @@ def speed_distance(
     moves = result.trajectories if moves is None else moves
     during = moves["time_s"].between(calls["arrived_s"].min(), calls["arrived_s"].max() + 1)
     moves = moves[during & (moves["vehicle"] == calls["vehicle"].iloc[0])]
-    direction, profile = calls["direction"].iloc[0], own.line.profile
+    direction = calls["direction"].iloc[0]
+    profile = own.line.profiles[DIRECTIONS.index(direction)]
     if own.line.is_ring and len(moves):
         laps = np.append(0, np.cumsum(_begins_lap(moves, direction)))
         moves = moves[laps == np.bincount(laps).argmax()]
