@@ -69,11 +69,10 @@ def _fit(line: Scenario, direction: int, wanted_s: np.ndarray) -> Profile:
 
     limits_kmh = np.full(len(wanted_s), math.inf)
     too_quick = times_s(limits_kmh) < wanted_s
+    bounds_kmh = SLOWEST_KMH, line.settings.wagon.max_speed_kmh
     for turn in range(4):
         chosen = too_quick & (np.arange(len(wanted_s)) % 2 == turn % 2)
-        low, high = np.full(
-            (2, len(wanted_s)), [[SLOWEST_KMH], [line.settings.wagon.max_speed_kmh]]
-        )
+        low, high = (np.full(len(wanted_s), bound) for bound in bounds_kmh)
         for _ in range(_HALVINGS if chosen.any() else 0):
             middle = (low + high) / 2
             too_slow = times_s(np.where(chosen, middle, limits_kmh)) > wanted_s

@@ -26,6 +26,7 @@ def capacity(
     from skipstop.experiments.runner.runner import Runner
     from skipstop.results.metrics import percent_change
     from skipstop.results.output import to_json
+    from skipstop.schedules.fit import provenance
 
     names = options.names(schemes)
     terminal.warn(warnings_of(plans(scenario, names), Cast()))
@@ -42,7 +43,7 @@ def capacity(
         return name, f"{row[key]:,.0f}", percent_change(row[key], base[key])
 
     terminal.say(scenario.name, "bold")
-    terminal.say(f"One way; {signalling(scenario)}.")
+    terminal.say(f"One way; {signalling(scenario)}. {provenance(scenario)}")
     terminal.say("\nThe tube: the steady flow out of a standing queue.")
     terminal.show_table(
         ("Scheme", "Wagons/h", "Change", "Passengers/h", "Bottleneck"),

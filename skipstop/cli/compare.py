@@ -84,6 +84,7 @@ def _show_comparison(comparison: "Comparison") -> None:
     from skipstop.experiments.compare.verdict import headline, verdicts
     from skipstop.results.metrics import CAPACITY, HEADLINE, MEASURES
     from skipstop.results.overload import NOT_COMPARABLE
+    from skipstop.schedules.fit import provenance
 
     scenario, (base, *others) = comparison.scenario, comparison.names
 
@@ -109,7 +110,7 @@ def _show_comparison(comparison: "Comparison") -> None:
         f"{comparison.replications} replications, each with the same {scenario.demand.total:,.0f} "
         f"passengers under every scheme; ± is a 95% interval."
     )
-    terminal.say(scenario.settings.provenance)
+    terminal.say(provenance(scenario))
     terminal.say()
     for name, service in comparison.services.items():
         overload = comparison.overloads.get(name)

@@ -64,6 +64,7 @@ def run(
     from skipstop.model import MetroModel
     from skipstop.results.metrics import METRICS
     from skipstop.results.output import to_json
+    from skipstop.schedules.fit import provenance
 
     start, end = scenario.settings.start, scenario.settings.end
     with terminal.progress_bar("Simulating") as progress:
@@ -86,7 +87,7 @@ def run(
         return
     terminal.say(f"{scenario.name}: {result.scheme}, seed {seed}", "bold")
     terminal.say(f"Service: {result.frequency}.")
-    terminal.say(f"{signalling(scenario)}. {scenario.settings.provenance}")
+    terminal.say(f"{signalling(scenario)}. {provenance(scenario)}")
     rows = ((m.label, m.number(result.summary[name]), m.unit) for name, m in METRICS.items())
     terminal.show_table(("", result.scheme, ""), rows, left=(0, 2))
 

@@ -15,6 +15,7 @@ from skipstop.scenario.journeys import Journeys
 from skipstop.scenario.network import Side
 from skipstop.schedules.course import Course
 from skipstop.schedules.dwell import Dwell
+from skipstop.schedules.fit import fit_warnings
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.interleave import interleave
 from skipstop.schedules.pattern import Scheme
@@ -51,7 +52,7 @@ class Plan:
             for service in self.services
             for warning in service.warnings
         ]
-        return [*said, *self._overplanned_trunks()]
+        return [*said, *self._overplanned_trunks(), *fit_warnings(self.scenario)]
 
     @property
     def courses(self) -> list[Course]:
@@ -78,7 +79,7 @@ class Plan:
         return other
 
     def undisturbed(self) -> "Plan":
-        """The same, without incidents and entry limits."""
+        """The same, without incidents, entry limits and irregular dispatch."""
         calm = copy.copy(self)
         calm._own = [service.undisturbed() for service in self._own]
         calm.services = [service.undisturbed() for service in self.services]

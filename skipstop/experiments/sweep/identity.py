@@ -11,6 +11,7 @@ from skipstop.scenario.scenario import file_keys
 from skipstop.scenario.scheme_settings import SwitchSettings
 from skipstop.schedules.pattern import Pattern
 
+_ABOUT = ("name", "notes", "fit")
 _DIGITS = 16  # 64 bits, for at most 100,000 runs
 
 
@@ -21,7 +22,7 @@ def settings_and_schemes(scenario: Scenario, files: Files) -> tuple[str, dict[st
         holder[key] = files.digest(holder[key])
     tables = settings.pop("schemes", {})
     settings.get("service", {}).pop("schemes", None)
-    acting = {key: value for key, value in settings.items() if key not in ("name", "notes")}
+    acting = {key: value for key, value in settings.items() if key not in _ABOUT}
     return digest({key: value for key, value in acting.items() if value != {}}), tables
 
 

@@ -26,6 +26,7 @@ from skipstop.results.metrics import CAPACITY, METRICS, find_measure
 from skipstop.scenario import Scenario
 from skipstop.scenario.export import to_toml
 from skipstop.scenario.scenario import file_keys, input_paths
+from skipstop.schedules.fit import provenance
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
 
@@ -173,5 +174,6 @@ class _Survey:
     def notes(self) -> str:
         """The points' own provenance, since varying a key may replace a demand file."""
         if len(self.provenance) == 1:
-            return min(self.provenance.values())
-        return f"{self.provenance[False]} Demand is synthetic at some points.".lstrip()
+            return provenance(self.scenario, min(self.provenance.values()))
+        mixed = f"{self.provenance[False]} Demand is synthetic at some points."
+        return provenance(self.scenario, mixed.lstrip())

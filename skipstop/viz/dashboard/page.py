@@ -60,7 +60,7 @@ def Page() -> None:
                     )
                 if race is not None and view != "Sweep":
                     solara.Text(race.scenario.name, classes=["subject"])
-                    solara.Text(race.scenario.settings.provenance, classes=["note"])
+                    solara.Text(race.provenance, classes=["note"])
             # Always there: a new element before the stage would make Solara rebuild the stage.
             solara.Text(problem, classes=["problem" if problem else "hidden"])
             if race is not None:

@@ -15,6 +15,7 @@ from skipstop.results.overload import Overload, find_overload
 from skipstop.results.trajectories import Recorder
 from skipstop.scenario import Scenario
 from skipstop.scenario.journeys import heading
+from skipstop.schedules.fit import provenance
 
 TRACED_S = 900
 _TRACE_EVERY_S = 5
@@ -66,7 +67,7 @@ class Race:
     def __init__(self, scenario: Scenario, schemes: Sequence[str], seed: int) -> None:
         self.scenario, self.seed, self.number = scenario, seed, next(_numbers)
         self.lanes = [Lane(scenario, scheme, seed) for scheme in schemes]
-        self.clock_s = scenario.settings.start
+        self.clock_s, self.provenance = scenario.settings.start, provenance(scenario)
         self.disturbed = False
         self._sample_s = 60 * math.ceil(scenario.settings.hours * 60 / _SAMPLES)
 

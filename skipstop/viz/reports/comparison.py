@@ -8,6 +8,7 @@ from skipstop.results.metrics import CAPACITY, HEADLINE, MEASURES
 from skipstop.results.overload import NOT_COMPARABLE, joined, together
 from skipstop.results.totals import Totals
 from skipstop.scenario.line import DIRECTIONS
+from skipstop.schedules.fit import provenance
 from skipstop.viz import charts
 from skipstop.viz.charts import diagrams, style
 from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
@@ -66,7 +67,7 @@ def comparison_report(comparison: Comparison) -> Document:
         scenario.name,
         f"{comparison.basis}. {comparison.replications} replications, each with the same "
         f"{scenario.demand.total:,.0f} passengers under every scheme. "
-        f"{scenario.settings.provenance}",
+        f"{provenance(scenario)}",
         headline(comparison),
         sections,
         {f"{name} against {base}": said for name, said in verdicts(comparison).items()},

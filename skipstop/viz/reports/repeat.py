@@ -7,11 +7,14 @@ from typing import Any
 
 from skipstop.errors import InputError
 from skipstop.experiments.sweep.grid import make_grid
+from skipstop.results.metrics import percent
+from skipstop.results.overload import joined
 from skipstop.scenario import Scenario
 from skipstop.scenario.export import to_toml
 from skipstop.scenario.network import Network
 from skipstop.scenario.scenario import file_keys
-from skipstop.viz.reports.document import Section
+from skipstop.schedules.fit import matches
+from skipstop.viz.reports.document import Grid, Section
 
 
 def how_to_repeat(
@@ -101,6 +104,32 @@ def _ways(scenario: Scenario) -> str:
     return " ".join(said)
 
 
+def _irregularity(scenario: Scenario) -> str:
+    settings = scenario.settings
+    dispatch_s = max(part.settings.service.dispatch_sd_s for part in scenario.lines)
+    spreads = {
+        f"departures by {dispatch_s:g} s": dispatch_s,
+        f"running times by {settings.running.spread_pct:g}%": settings.running.spread_pct,
+        f"the dwell by {settings.dwell.spread_pct:g}%": settings.dwell.spread_pct,
+    }
+    if varied := [said for said, spread in spreads.items() if spread]:
+        return f"Chance varies {joined(varied)}, as a standard deviation under every scheme."
+    return "Vehicles are dispatched on time; service.dispatch_sd_s makes that irregular."
+
+
+def _fit_grid(scenario: Scenario) -> Grid | None:
+    rows = [
+        [
+            f"{each.line}{': ' * bool(each.line)}{each.first} to {each.last} ({each.direction})",
+            f"{each.real_s / 60:.1f}",
+            f"{each.simulated_s / 60:.1f}",
+            percent(each.error_pct),
+        ]
+        for each in matches(scenario)
+    ]
+    return Grid(["The fit", "Real (min)", "All-stop (min)", "Error"], rows) if rows else None
+
+
 def assumptions(
     scenario: Scenario, command: str, options: Sequence[object], from_python: Sequence[str] = ()
 ) -> Section:
@@ -114,6 +143,8 @@ def assumptions(
         else "lose no time walking to it"
     )
     standing = f"Every call lasts as scheduled ({dwell.seconds:g} s), however many people use it"
+    if dwell.spread_pct or dwell.scheduled:
+        standing = "The dwell is as scheduled, however many people use a call"
     if dwell.model != "fixed":
         standing = f"Dwell follows the {dwell.model} model"
     uploaded = scenario.files.folder is None and any(file_keys(scenario.written))
@@ -125,9 +156,11 @@ def assumptions(
             f"Passengers choose a sub-platform ({demand.platform_choice}), {walking}, and board in "
             f"order of entry. {standing}. {_overtaking(network)}",
             *([] if network.is_plain else [_ways(scenario)]),
-            "The intervals cover chance in the passengers and the dwell. They do not cover errors "
-            "in these assumptions: vary those with skipstop sweep.",
+            _irregularity(scenario),
+            "The intervals cover chance in the passengers and the service. They do not cover "
+            "errors in these assumptions: vary those with skipstop sweep.",
             how_to_repeat(command, options, from_python, needs),
         ],
+        _fit_grid(scenario),
         code=to_toml(scenario),
     )

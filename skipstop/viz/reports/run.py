@@ -16,6 +16,7 @@ from skipstop.results.result import Result
 from skipstop.results.totals import section_passengers, stations_along
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.scenario.network import Network
+from skipstop.schedules.fit import provenance
 from skipstop.viz.charts import diagrams, style
 from skipstop.viz.charts.lines import line_number
 from skipstop.viz.charts.style import styled
@@ -127,7 +128,7 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
     return Document(
         scenario.name,
         f"One run of {result.scheme} with seed {result.seed}; {signalling(scenario)}. "
-        f"{scenario.settings.provenance}",
+        f"{provenance(scenario)}",
         f"{caution}{summary['delivered']:,} people were carried, {summary['left_behind']:,} were "
         f"left behind at least once, and the mean delay was {delay_s}.",
         sections,

@@ -7,6 +7,7 @@ from skipstop.experiments.search.optimize import Search
 from skipstop.experiments.search.ranking import BASELINE
 from skipstop.results.metrics import MEASURES, sign_of_better
 from skipstop.results.overload import NOT_COMPARABLE
+from skipstop.schedules.fit import provenance
 from skipstop.viz.charts import style
 from skipstop.viz.charts.style import styled, text
 from skipstop.viz.reports.cells import change_cell, coping_text, figure_cell
@@ -30,7 +31,7 @@ def search_report(search: Search, seed: int) -> Document:
         scenario.name,
         f"{search.basis}. {search.estimated:,} patterns were estimated and {len(search.tried):,} "
         f"simulated; the ranking is from {search.replications} fresh seeds. "
-        f"{scenario.settings.provenance}",
+        f"{provenance(scenario)}",
         search.verdict,
         [
             Section("Ranking", said, ranking_grid(search)),
