@@ -34,11 +34,10 @@ class Estimator:
         self._plan = Plan(scenario, "all-stop")
         self._service = self._plan.own_service(number)
         self._scenario = scenario = self._service.scenario
-        self.surveyor, line, wagon = Surveyor(scenario), scenario.line, scenario.settings.wagon
+        self.surveyor, line = Surveyor(scenario), scenario.line
         self._trips = scenario.demand.matrix(len(line))
         self._flow = max(mode.wagons_per_hour for mode in self._service.timetable.modes)
-        self._top_ms = wagon.max_speed_kmh * KMH
-        self._ramps_s = self._top_ms / 2 * (1 / wagon.accel_ms2 + 1 / wagon.brake_ms2)
+        self._running_s = [_running_s(scenario, direction) for direction in (UP, DOWN)]
         self._dwell_s = cache(self._typical_dwell_s)
 
     def estimate(self, scheme: Scheme) -> Estimate:
@@ -81,15 +80,8 @@ class Estimator:
                 for s, share in zip(order, shares, strict=True)
             ]
         )
-        lost_s = calls * (self._ramps_s + dwell_s)
-        leaves_s = (
-            np.cumsum(lost_s, 1)
-            + np.abs(
-                np.array(self._scenario.line.position_m)[order]
-                - self._scenario.line.position_m[order[0]]
-            )
-            / self._top_ms
-        )
+        passing_s, ramps_s = self._running_s[direction]
+        leaves_s = np.cumsum(calls * (ramps_s + dwell_s), 1) + passing_s
         ride_s = (leaves_s - calls * dwell_s)[:, None, :] - leaves_s[:, :, None]
         serves = (
             calls[:, :, None] & calls[:, None, :] & np.triu(np.ones((len(order),) * 2, bool), 1)
@@ -115,3 +107,14 @@ class Estimator:
         return dwelling.seconds(
             dwelling.exchange(station, direction, self._scenario.settings.start, wagons, people)
         )
+
+
+def _running_s(scenario: Scenario, direction: int) -> tuple[np.ndarray, np.ndarray]:
+    """By station: when a vehicle at the limit passes it, and what stopping there costs."""
+    wagon, line = scenario.settings.wagon, scenario.line
+    profile, at_m = line.profiles[direction], np.array(line.position_m)[line.order(direction)]
+    rows = np.searchsorted(profile.position_m, (at_m[1:] + at_m[:-1]) / 2) - 1
+    speeds_ms = np.minimum(profile.limit_kmh[rows], wagon.max_speed_kmh) * KMH
+    passing_s = np.cumsum(np.append(0, np.abs(np.diff(at_m)) / speeds_ms))
+    before_ms = np.append(speeds_ms[0], speeds_ms)
+    return passing_s, before_ms / 2 * (1 / wagon.accel_ms2 + 1 / wagon.brake_ms2)
