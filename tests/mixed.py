@@ -66,6 +66,11 @@ def scenarios(draw, without=(), flows=(40, 60, 90), demands=(300, 1500)):
         "cold": {"demand.warm_up": False},
         "loops": {"line.loops": pick("all", ["S2"])},
         "quickest": {"demand.route_choice": "quickest"},
+        "chance": {
+            "service.dispatch_sd_s": pick(0, 20, 90),
+            "running.spread_pct": pick(0, 8),
+            "dwell.spread_pct": pick(0, 30),
+        },
     }
     chosen = [name for name in options if name not in without and pick(False, False, True)]
     if changes["dwell.model"] == "tram" and "scheduled" in chosen:

@@ -81,7 +81,8 @@ def random_network(seed):
         own["service"] = own["service"] | pick({}, {}, *_operations(stations, own, scheme))
     if scheme == "file":
         changes["timetable"] = list(_calls(shape, gap_min=pick(6, 9)))
-    return changes, scheme
+    irregular = {"service.dispatch_sd_s": 50, "running.spread_pct": 12, "dwell.spread_pct": 30}
+    return changes | pick({}, irregular), scheme
 
 
 def _operations(stations, own, scheme):

@@ -23,7 +23,7 @@ from skipstop.agents.running_line import RunningLine
 from skipstop.agents.sidings import Sidings
 from skipstop.agents.stop import Stop
 from skipstop.agents.stops import make_stops
-from skipstop.agents.supply import Supply
+from skipstop.agents.supply import Streams, Supply
 from skipstop.agents.timekeeper import Timekeeper
 from skipstop.agents.turnback import Duty, Turnback, TurnbackRules
 from skipstop.agents.vehicle import Vehicle
@@ -46,10 +46,10 @@ class Railway:
         scenario, settings, services = plan.scenario, plan.scenario.settings, plan.services
         self.plan, self.running = plan, True
         self._limit_s = settings.end + settings.service.clear_within_h * HOUR_S
-        demand, dwell, running, choice, around = np.random.SeedSequence(seed).spawn(5)
+        demand, dwell, running, choice, around, *irregular = np.random.SeedSequence(seed).spawn(7)
         people = scenario.demand.draw(np.random.default_rng(demand))
         uncounted = uncounted_people(scenario, [each.timetable for each in services], around)
-        supplies = _supplies(plan, dwell, running)
+        supplies = _supplies(plan, [dwell, running, *irregular])
         first_s = min([settings.start, *(each.next.announced_s for each in supplies if each.next)])
 
         self.track = Track(scenario, [s.platform_m for s in services], math.floor(first_s) - 1)
@@ -145,19 +145,20 @@ class Railway:
         return Turnback(rules, self._calendar, self._duty, self.line, fleet, self.logbook)
 
 
-def _supplies(
-    plan: Plan, dwell: np.random.SeedSequence, running: np.random.SeedSequence
-) -> list[Supply]:
-    """By route."""
-    settings, routes = plan.scenario.settings, 2 * len(plan.services)
-    dwell_rngs, running_rngs = (
-        np.random.default_rng(seed).spawn(routes) if by_chance else [None] * routes
-        for seed, by_chance in ((dwell, settings.dwell.random), (running, settings.running.random))
-    )
-    return [
-        Supply(plan.services[route // 2].timetable, route % 2, *rngs)
-        for route, rngs in enumerate(zip(dwell_rngs, running_rngs, strict=True))
-    ]
+def _supplies(plan: Plan, seeds: list[np.random.SeedSequence]) -> list[Supply]:
+    """By route. There is a seed for each of the `Streams`."""
+    settings, supplies = plan.scenario.settings, []
+    by_purpose = (np.random.default_rng(seed).spawn(2 * len(plan.services)) for seed in seeds)
+    for route, (dwell, running, dwell_spread, dispatch) in enumerate(zip(*by_purpose, strict=True)):
+        service = plan.services[route // 2]
+        streams = Streams(
+            dwell if settings.dwell.random else None,
+            running if settings.running.random else None,
+            dwell_spread if settings.dwell.random else None,
+            dispatch if service.dispatch_sd_s else None,
+        )
+        supplies.append(Supply(service, route % 2, streams))
+    return supplies
 
 
 def _habits(plan: Plan, seed: np.random.SeedSequence) -> Habits:

@@ -15,7 +15,9 @@ class Timekeeper:
 
     def not_before_s(self, call: Call) -> float:
         """The planned departure where it binds, less what the passed request stops were given."""
-        if call.index and (not self._keeps_time or call.is_last):
+        if not call.index:
+            return call.trip.departures_s[0] + call.trip.slip_s
+        if not self._keeps_time or call.is_last:
             return -math.inf
         return call.trip.departures_s[call.index] - call.trip.saved_s
 
@@ -30,4 +32,5 @@ class Timekeeper:
     def excuse(self, trip: Trip, index: int) -> None:
         """The trip passes this request stop, and need not wait out the time planned for it."""
         dwell_s = trip.departures_s[index] - trip.arrivals_s[index]
-        trip.saved_s += dwell_s + trip.course.passing_saves_s[index] * self._buffer
+        slower = trip.course.run_s[index] / trip.course.driven_s[index] * self._buffer
+        trip.saved_s += dwell_s + trip.course.passing_saves_s[index] * slower

@@ -97,7 +97,7 @@ class Turnback:
         ):
             place -= 1
         self._departures.insert(place, trip)
-        self._calendar.at(max(trip.arrivals_s[0], not_before_s), self.work)
+        self._calendar.at(max(trip.due_s, not_before_s), self.work)
 
     def owed_before(self, trip: Trip) -> list[Trip]:
         """The departures that still need a vehicle, and are planned before this trip."""
@@ -162,7 +162,7 @@ class Turnback:
         if self._sending or not self._departures or self._duty.is_done:
             return False
         trip = self._departures[0]
-        if trip.arrivals_s[0] > now_s:
+        if trip.due_s > now_s:
             return False
         if self._is_ready(now_s):
             self._idle.appendleft(self._turning.popleft().vehicle)

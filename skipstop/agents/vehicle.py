@@ -77,6 +77,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         self.broken = self.withdrawn = False
         self.siding_s: float | None = None  # how long it is to stay in a siding, once sent there
         self._expected_s = 0.0  # when it would reach its next call if nothing hindered it
+        self._pace = 1.0
 
     @property
     def position_m(self) -> float:
@@ -107,7 +108,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         return 0.0
 
     def begin(self, trip: Trip) -> None:
-        self.trip, self._expected_s = trip, trip.arrivals_s[0]
+        self.trip, self._expected_s = trip, trip.due_s
         self.aim_at(0)
 
     def dock(self, now_s: float, alighted_before: int = 0) -> None:
@@ -247,7 +248,8 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
     def _ready_s(self, call: Call, now_s: float) -> float:
         """When the dwell is over, the timetable allows, and the vehicle ahead is far enough."""
         if call.boarded != call.timed_for and not self.stop.is_terminal:
-            call.timed_for, call.needed_s = call.boarded, self._dwell_s(call, now_s)
+            call.timed_for = call.boarded
+            call.needed_s = self._dwell_s(call, now_s) * self.trip.stretches[self.index]
         return max(
             call.arrived_s + call.needed_s + call.incident_s,
             self._timekeeper.not_before_s(call),
@@ -314,6 +316,7 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         """Drive to the next call."""
         course, self.trip.last_left = self.trip.course, (self.index, self._track.clock_s)
         self._expected_s += course.driven_s[self.index] / pace
+        self._pace = pace
         self.aim_at(self.index + 1)
         if self.at_last_call and self.stop.is_wide:
             self._track.give_own_track(self.row, self.stop.rear_m)

@@ -61,8 +61,8 @@ class Wagon(Vehicle):
         passing_s = now_s + to_go_m / max(self.speed_ms, math.sqrt(to_go_m), 1.0)
         self.stop.platform.see_off(trip, self.index, passing_s, full, now_s)
         self._timekeeper.excuse(trip, self.index)
-        self._expected_s -= trip.course.passing_saves_s[self.index]
-        self._head_on(pace=1.0)
+        self._expected_s -= trip.course.passing_saves_s[self.index] / self._pace
+        self._head_on(self._pace)
 
     def _head_on(self, pace: float) -> None:
         super()._head_on(pace)

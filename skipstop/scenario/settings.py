@@ -94,6 +94,7 @@ class SignallingSettings(Section):
 class RunningSettings(Section):
     model: Literal["physics", "bauer"] = "physics"
     coast_from_kmh: Speed | None = None
+    spread_pct: float = Field(0, ge=0, le=50)
     random: bool = True
     step_s: float = Field(0.25, ge=0.005, le=1)
 
@@ -114,6 +115,7 @@ class DwellSettings(Section):
     model: Literal["fixed", "bauer", "crowding", "tram"] = "fixed"
     seconds: Seconds = 10
     scheduled: list[ScheduledDwell] = []
+    spread_pct: float = Field(0, ge=0, le=200)
     random: bool = True
     max_load_factor: float = Field(1.2, ge=0.1, le=10)
     door_factor: float = Field(1.0, ge=1, le=10)
@@ -161,6 +163,7 @@ class ServiceSettings(Section):
     itinerary: list[Itinerary] = []
     turnback: list[TurnbackSettings] = []
     down_offset_s: Seconds | None = None
+    dispatch_sd_s: float = Field(0, ge=0, le=1800)
     buffer_pct: float = Field(0, ge=0, le=100)
     early_departure: bool | None = None
     holding: float = Field(0, ge=0, le=1)

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count, pairwise
 
+import numpy as np
+
 from skipstop.errors import InputError, as_run_error
 from skipstop.readers.clock import DAY_S
 from skipstop.scenario import Scenario
@@ -31,7 +33,7 @@ class Course:
 
     `passing_saves_s` is the running time that a request stop costs.
     `run_s` is the mean time of a lone vehicle, `spread_s` its standard deviation, and `driven_s`
-    the time that physics alone gives.
+    the time that physics alone gives. If that `is_fastest`, chance can only add to it.
     """
 
     direction: int
@@ -52,6 +54,7 @@ class Course:
     run_s: Sequence[float] = ()
     spread_s: Sequence[float] = ()
     driven_s: Sequence[float] = ()
+    is_fastest: bool = False
 
     @property
     def ends(self) -> Ends:
@@ -106,6 +109,12 @@ class Course:
             return self.places.index(place, after + 1)
         except ValueError:
             return None
+
+    def scores(self, rng: np.random.Generator, runs: int) -> list[float]:
+        """Draws with a mean of 0 and a deviation of 1: normal, or else exponential from -1 up."""
+        drawn = rng.standard_exponential(runs) - 1 if self.is_fastest else rng.standard_normal(runs)
+        scores: list[float] = drawn.tolist()
+        return scores
 
     def pace(self, run: int, score: float) -> float:
         """How much faster than physics to drive a run whose time is `score` deviations off."""
@@ -200,20 +209,27 @@ class Surveyor:
         driven_s = list(self._drive_alone(course))
         if course.on_request:
             course = replace(course, passing_saves_s=self._passing_saves_s(course, driven_s))
+        share = settings.running.spread_pct / 100
         if settings.running.model == "physics":
-            return replace(course, run_s=driven_s, spread_s=[0] * len(driven_s), driven_s=driven_s)
+            return replace(
+                course,
+                run_s=[each * (1 + share) for each in driven_s],
+                spread_s=[each * share * settings.running.random for each in driven_s],
+                driven_s=driven_s,
+                is_fastest=share > 0,
+            )
         if course.on_request or any(abs(b - a) > 1 for a, b in pairwise(course.stations)):
             raise InputError(
                 f"running.model: Bauer's running times know no skipped stations, and '{name}' "
                 'skips some. Use the scheme all-stop alone, or set running.model = "physics".'
             )
         lengths_m = [b - a for a, b in pairwise(course.stops_m)]
-        return replace(
-            course,
-            run_s=[bauer_mean_s(length, settings.wagon.max_speed_kmh) for length in lengths_m],
-            spread_s=[bauer_spread_s(length) * settings.running.random for length in lengths_m],
-            driven_s=driven_s,
-        )
+        run_s = [bauer_mean_s(length, settings.wagon.max_speed_kmh) for length in lengths_m]
+        spread_s = [
+            (mean_s * share or bauer_spread_s(length_m)) * settings.running.random
+            for mean_s, length_m in zip(run_s, lengths_m, strict=True)
+        ]
+        return replace(course, run_s=run_s, spread_s=spread_s, driven_s=driven_s)
 
     def _passing_saves_s(self, course: Course, driven_s: list[float]) -> list[float]:
         """Drive past every other call, and then past the rest."""

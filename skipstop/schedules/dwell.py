@@ -145,6 +145,14 @@ class Dwelling:
     def luck(self, rng: np.random.Generator, calls: int) -> list[float]:
         return rng.random(calls).tolist() if self._settings.random else [MEDIAN_LUCK] * calls
 
+    def stretches(self, rng: np.random.Generator | None, calls: int) -> list[float]:
+        """A factor for each dwell: lognormal, with a mean of 1 and `dwell.spread_pct` about it."""
+        if rng is None or not self._settings.spread_pct or not self._settings.random:
+            return [1.0] * calls
+        variance = math.log1p((self._settings.spread_pct / 100) ** 2)
+        factors: list[float] = rng.lognormal(-variance / 2, math.sqrt(variance), calls).tolist()
+        return factors
+
     def scheduled_s(self, station: int, direction: int, time_s: float) -> float:
         """The last entry of `dwell.scheduled` that fits, or else `dwell.seconds`."""
         for entry in self._schedule.get(station, ()):

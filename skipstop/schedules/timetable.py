@@ -78,9 +78,11 @@ class Trip:
 
     `delay_s` is how late it left its latest call, or will leave the one that it is making.
     `awaited_s` is the planned time of its next arrival or departure, and `saved_s` that of the
-    request stops that it has passed. Chance gives each call's dwell its `luck`, and each running
-    time its normal score. `turn` counts its route's trips, and `last_left` is its latest call to
-    be left or passed, with the time.
+    request stops that it has passed. `turn` counts its route's trips, and `last_left` is its latest
+    call to be left or passed, with the time.
+
+    Chance makes it begin `slip_s` late. It gives each dwell its `luck` and a factor in `stretches`,
+    and each running time a score.
     """
 
     course: Course
@@ -98,6 +100,13 @@ class Trip:
     on_boards: bool = True
     luck: Sequence[float] = ()
     scores: Sequence[float] = ()
+    stretches: Sequence[float] = ()
+    slip_s: float = 0.0
+
+    @property
+    def due_s(self) -> float:
+        """When it is to begin, unless it lacks a vehicle or a clear line."""
+        return self.arrivals_s[0] + self.slip_s
 
     def is_overdue(self, now_s: float) -> bool:
         """Whether it should have begun, and has not."""

@@ -172,7 +172,8 @@ def _must_decide(vehicle: Record, authority_m: float, rules: Record) -> bool:
     """Whether one more step would take it past the point where it has to brake for a call."""
     step_s = 1 / rules.steps_per_s
     speed = vehicle.speed_ms + rules.accel_ms2 * step_s
-    reach_m = vehicle.position_m + speed * step_s + speed**2 / (2 * rules.least_brake_ms2)
+    braking_m = speed**2 / (2 * rules.least_brake_ms2 * vehicle.pace**2)
+    reach_m = vehicle.position_m + speed * step_s + braking_m
     berth_m = min(max(authority_m, vehicle.dock_from_m), vehicle.stop_m)
     return bool(reach_m >= berth_m - STOP_TOLERANCE_M)
 

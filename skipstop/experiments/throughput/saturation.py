@@ -116,7 +116,7 @@ class Saturation:
             course, left, call = courses[row], heading.get(row), next(calls[row], None)
             pace, load = 1.0, 0
             if left is not None and left < len(course.run_s):
-                pace = course.pace(left, rng.standard_normal() if varied else 0.0)
+                pace = course.pace(left, course.scores(rng, 1)[0] if varied else 0.0)
                 load = round(
                     self._people[course.line][course.stations[left + 1]][0] * course.wagons
                 )
@@ -134,7 +134,8 @@ class Saturation:
             for time_s, row, kind, _ in track.advance(standing[0][0] if standing else FAR_M):
                 if kind == DOCKED:
                     luck = dwelling.luck(rng, 1)[0] if varied else MEDIAN_LUCK
-                    stand_s = self._stand_s(courses[row], heading[row], time_s, luck)
+                    (stretch,) = dwelling.stretches(rng if varied else None, 1)
+                    stand_s = self._stand_s(courses[row], heading[row], time_s, luck, stretch)
                     heapq.heappush(standing, (time_s + stand_s, row))
                 elif kind == MID_LINE:
                     passed.append((time_s, courses[row]))
@@ -182,7 +183,9 @@ class Saturation:
     def _length_m(self, course: Course) -> float:
         return course.wagons * self._of[course.line].service.scenario.settings.wagon.length_m
 
-    def _stand_s(self, course: Course, call: int, after_s: float, luck: float) -> float:
+    def _stand_s(
+        self, course: Course, call: int, after_s: float, luck: float, stretch: float
+    ) -> float:
         """The dwell, and any hold that the user's vehicle adds to it."""
         station, service = course.stations[call], self._of[course.line].service
         if service.is_terminal(station):
@@ -192,7 +195,7 @@ class Saturation:
         exchange = service.dwelling.exchange(
             station, course.direction, self._time_s, course.wagons, people, luck
         )
-        dwell_s = service.dwelling.seconds(exchange)
+        dwell_s = service.dwelling.seconds(exchange) * stretch
         if self._holds is None:
             return dwell_s
         return dwell_s + self._holds.ask(course, call, exchange, after_s, dwell_s)

@@ -37,10 +37,10 @@ def parts_of(scenario: Scenario) -> list[Part]:
 
 def is_certain(scenario: Scenario, dwell: Dwell | None, cast: Cast) -> bool:
     """Whether the tube's capacity is the same with every seed."""
-    settings = scenario.settings
-    steady_dwell = settings.dwell.model in ("fixed", "crowding") and dwell is None
-    steady_running = settings.running.model == "physics" or not settings.running.random
-    return (steady_dwell or not settings.dwell.random) and steady_running and not cast.holds
+    given, running = scenario.settings.dwell, scenario.settings.running
+    steady_dwell = given.model in ("fixed", "crowding") and dwell is None and not given.spread_pct
+    steady_running = (running.model == "physics" and not running.spread_pct) or not running.random
+    return (steady_dwell or not given.random) and steady_running and not cast.holds
 
 
 def tube_capacity(plan: Plan, seed: int, cast: Cast, part: Part | None = None) -> Capacity:
