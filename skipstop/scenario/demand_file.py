@@ -12,6 +12,7 @@ from skipstop.readers.files import Files
 from skipstop.readers.names import fold
 from skipstop.readers.tables import open_sheet
 from skipstop.scenario.demand import Demand, share_within
+from skipstop.scenario.demand_names import Names
 from skipstop.scenario.demand_table import Trips, read_trips
 from skipstop.scenario.settings import Settings
 from skipstop.scenario.stations import Stations
@@ -25,18 +26,19 @@ def file_demand(
 ) -> Demand:
     """The file's trips that start and end on the line, between `start` and `end`."""
     demand = settings.demand
+    names = Names(line, demand, files, warnings)
 
     def parse() -> tuple[Trips, list[str]]:
         said: list[str] = []
         sheet = open_sheet(
             files.read(name, "demand.file"), name, "demand", demand, said, line.names
         )
-        return read_trips(sheet, demand, line, said), said
+        return read_trips(sheet, demand, names, said), said
 
     reading = demand.model_dump_json(include=_READING_KEYS)
-    trips, said = files.once(f"{reading} {line.names} {line.codes}", parse)
+    trips, said = files.once(f"{reading} {line.names} {line.codes} {names.rows}", parse)
     warnings += said
-    stations = _stations(trips.names, name, settings, line, warnings)
+    stations = _stations(trips.names, names.pairs(trips.names), name, settings, line, warnings)
     origin, destination = stations[trips.origin], stations[trips.destination]
     start_s, span_s = _intervals(trips, name, settings, warnings)
     count = trips.count * share_within(start_s, span_s, settings.start, settings.end)
@@ -77,10 +79,15 @@ def file_demand(
 
 
 def _stations(
-    names: Sequence[str], file: str, settings: Settings, line: Stations, warnings: list[str]
+    names: Sequence[str],
+    pairs: dict[str, int | None],
+    file: str,
+    settings: Settings,
+    line: Stations,
+    warnings: list[str],
 ) -> np.ndarray:
     """The line's station for each name in the file; other lines' go to their interchange."""
-    matched = [line.match(name) if name else None for name in names]
+    matched = [pairs.get(name, line.match(name)) if name else None for name in names]
     strangers = {fold(n): n for n, index in zip(names, matched, strict=True) if index is None}
     unmentioned = [line.names[i] for i in sorted(set(range(len(line))) - set(matched))]
     if len(unmentioned) == len(line):

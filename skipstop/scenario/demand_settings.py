@@ -31,6 +31,7 @@ class DemandSettings(FileOptions):
     date: Any = None
     rows: Literal["origin", "destination"] | None = None
     interval_min: float | None = Field(None, gt=0, le=1440)
+    stations: dict[str, Name] | str = {}
     interchange: dict[str, list[Name]] = {}
     scale: Amount = 1
     warm_up: bool = True

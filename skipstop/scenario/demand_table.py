@@ -11,8 +11,8 @@ from skipstop.readers.clock import DAY_S
 from skipstop.readers.names import fold, is_total, unshield
 from skipstop.readers.tables import Column, Field, Sheet, Table, find_table
 from skipstop.readers.tables.times import read_times, readings
+from skipstop.scenario.demand_names import Names
 from skipstop.scenario.demand_settings import DemandSettings
-from skipstop.scenario.stations import Stations
 
 
 def _station_headers(*words: str) -> tuple[str, ...]:
@@ -58,10 +58,10 @@ class Trips:
     dated: bool = False  # whether times past midnight are already counted on from the chosen day
 
 
-def read_trips(sheet: Sheet, demand: DemandSettings, line: Stations, warnings: list[str]) -> Trips:
+def read_trips(sheet: Sheet, demand: DemandSettings, names: Names, warnings: list[str]) -> Trips:
     """Read the sheet as a matrix where `demand.rows` says so, and else as a long table."""
     if demand.rows is not None:
-        return _matrix(sheet, demand.rows, line)
+        return _matrix(sheet, demand.rows, names)
     given = demand.columns.model_dump(exclude_none=True)
     taken = {fold(header) for header in given.values()}
     fields = {
@@ -200,9 +200,9 @@ def _counts(column: Column, blank: float | None) -> np.ndarray:
     return counts
 
 
-def _matrix(sheet: Sheet, rows: str, line: Stations) -> Trips:
+def _matrix(sheet: Sheet, rows: str, names: Names) -> Trips:
     def stations_in(cells: list[str]) -> int:
-        return len({line.match(unshield(cell.strip())) for cell in cells if cell.strip()} - {None})
+        return sum(map(names.knows, {unshield(cell.strip()) for cell in cells} - {""}))
 
     header_at = next((i for i, row in enumerate(sheet.head) if stations_in(list(row)) >= 2), None)
     if header_at is None:

@@ -19,7 +19,10 @@ if TYPE_CHECKING:
     from skipstop.scenario.line import Line
     from skipstop.scenario.network import Network
 
-_FILE_KEYS = ("file", "columns", "where", "date", "rows", "sheet", "interchange", "interval_min")
+_FILE_KEYS = (
+    *("file", "columns", "where", "date", "rows", "sheet"),
+    *("stations", "interchange", "interval_min"),
+)
 # Setting a key drops the keys that it is the alternative to.
 _REPLACES = {
     **{f"service.{key}": others for key, others in ALTERNATIVES.items() if key != "period"},
