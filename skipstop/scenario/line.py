@@ -135,6 +135,8 @@ def _even_stations(count: int, line: LineSettings) -> Line:
 def _stations(sheet: Sheet) -> Line:
     columns = find_table(sheet, STATION_FIELDS).read()
     kept = ~columns["station"].totals()
+    if "lat" in columns:  # what has a place on the map is a station, whatever it is called
+        kept |= np.array(columns["lat"].raw()) != ""
     columns = {name: column.only(kept) for name, column in columns.items()}
     station = columns["station"]
     names, count = station.texts(), len(station)
