@@ -3,6 +3,7 @@
 import io
 import lzma
 import os
+import re
 import zipfile
 import zlib
 from collections.abc import Callable, Mapping, Sequence
@@ -63,9 +64,10 @@ class Feed:
         data = self._files[file]() if file in self._files else b""
         if file not in _REQUIRED and not data.strip():
             return {}
-        sheet = open_sheet(
-            data, f"{self.name}, {file}", "feed", FileOptions(decimal="."), self.warnings
-        )
+        # GTFS parts cells by commas, whatever they hold. A spreadsheet may have saved it otherwise.
+        delimiter = "," if re.match(rb"[^\r\n;\t=]*,", data) else ""
+        where, options = f"{self.name}, {file}", FileOptions(decimal=".")
+        sheet = open_sheet(data, where, "feed", options, self.warnings, delimiter=delimiter)
         fields = {name: Field([name], name in required) for name in (*required, *optional)}
         return find_table(sheet, fields, "GTFS requires it.").read()
 

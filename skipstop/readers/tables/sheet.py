@@ -53,6 +53,7 @@ def open_sheet(
     options: FileOptions,
     warnings: list[str],
     expected: Collection[str] = (),
+    delimiter: str = "",
 ) -> Sheet:
     """Recognise the format from the content, not from the name."""
     if data.startswith(b"PAR1"):
@@ -65,7 +66,7 @@ def open_sheet(
     cure = f'Save it as UTF-8, or name its encoding, as in {section}.encoding = "cp1250".'
     # Held as UTF-8: a StringIO would take four bytes a character.
     text = decode(data, name, warnings, cure, options.encoding, expected).encode(errors="replace")
-    delimiter = _delimiter(text[:200_000].decode(errors="ignore"))
+    delimiter = delimiter or _delimiter(text[:200_000].decode(errors="ignore"))
 
     def rows() -> Iterator[Row]:
         lines = io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="")
