@@ -155,7 +155,7 @@ def _supplies(plan: Plan, seeds: list[np.random.SeedSequence]) -> list[Supply]:
             dwell if settings.dwell.random else None,
             running if settings.running.random else None,
             dwell_spread if settings.dwell.random else None,
-            dispatch if service.dispatch_sd_s else None,
+            dispatch if service.dispatch_sds_s[route % 2] else None,
         )
         supplies.append(Supply(service, route % 2, streams))
     return supplies

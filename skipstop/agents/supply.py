@@ -41,7 +41,7 @@ class Supply:
         if dispatch:
             # No trip begins before it is announced, nor early if vehicles keep time.
             earliest_s = 0.0 if self._service.keeps_time else trip.announced_s - trip.arrivals_s[0]
-            slip_s = dispatch.normal(0, self._service.dispatch_sd_s)
+            slip_s = dispatch.normal(0, self._service.dispatch_sds_s[self._direction])
             trip.slip_s = max(slip_s, min(earliest_s, 0.0))
         return trip
 

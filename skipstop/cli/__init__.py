@@ -11,6 +11,7 @@ import typer
 
 import skipstop
 from skipstop.cli import (
+    calibrate,
     capacity,
     compare,
     import_gtfs,
@@ -58,6 +59,7 @@ for command in (
     view.view,
     new.new,
     import_gtfs.import_gtfs,
+    calibrate.calibrate,
     reproduce.reproduce,
     turnbacks.turnbacks,
     tram.tram,

@@ -58,7 +58,12 @@ def narrowed(own: Settings, whole: Settings, network: Network, number: int) -> S
         for each in service.period
     ]
     turnbacks = kept("turnback", lambda each: [each.station])
-    scheduled = [e for e in own.dwell.scheduled if e.station is None or _has(line, e.station)]
+    scheduled = [
+        each
+        for each in own.dwell.scheduled
+        if each.line == line.name
+        or (not each.line and (not each.station or _has(line, each.station)))
+    ]
     numbered = enumerate(own.incident, 1)
     return own.model_copy(
         update={

@@ -13,6 +13,7 @@ Rate = Annotated[float, Field(ge=0.05, le=10)]
 Speed = Annotated[float, Field(ge=5, le=500)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
+Deviation = Annotated[float, Field(ge=0, le=1800)]
 Headway = Annotated[float, Field(ge=1, le=36_000)]
 
 

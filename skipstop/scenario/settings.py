@@ -14,6 +14,7 @@ from skipstop.scenario.demand_settings import DemandSettings
 from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES, ByLineSettings, Flow, SchemeSettings
 from skipstop.scenario.setting_types import (
     Amount,
+    Deviation,
     Direction,
     Headway,
     Period,
@@ -30,6 +31,7 @@ ALTERNATIVES = {
     "wagons_per_hour": ("fleet", "headway_s", "period"),
     "headway_s": ("fleet", "wagons_per_hour", "period"),
     "period": ("fleet",),
+    "dispatch_sd_s": ("down_dispatch_sd_s",),
 }
 
 
@@ -107,6 +109,7 @@ class RunningSettings(Section):
 
 class ScheduledDwell(Stretch):
     station: Name | None = None
+    line: Name | None = None
     direction: Direction | None = None
     seconds: Seconds
 
@@ -163,7 +166,8 @@ class ServiceSettings(Section):
     itinerary: list[Itinerary] = []
     turnback: list[TurnbackSettings] = []
     down_offset_s: Seconds | None = None
-    dispatch_sd_s: float = Field(0, ge=0, le=1800)
+    dispatch_sd_s: Deviation = 0
+    down_dispatch_sd_s: Deviation | None = None
     buffer_pct: float = Field(0, ge=0, le=100)
     early_departure: bool | None = None
     holding: float = Field(0, ge=0, le=1)
@@ -185,6 +189,12 @@ class ServiceSettings(Section):
     def flow(self) -> float:
         """Wagons an hour each way, where no period sets another."""
         return self.flow_of(self.headway_s) or self.wagons_per_hour
+
+    @property
+    def dispatch_sds_s(self) -> tuple[float, float]:
+        """Up and down."""
+        down_s = self.down_dispatch_sd_s
+        return self.dispatch_sd_s, self.dispatch_sd_s if down_s is None else down_s
 
     def flow_of(self, headway_s: float | None) -> float | None:
         """The wagons an hour of consists at this headway."""
@@ -213,6 +223,7 @@ class FitRun(Section):
     last: Name = Field(alias="to")
     direction: Direction | None = None
     seconds: Positive
+    queuing_s: Seconds = 0  # what the simulated trains lose to each other on the way
 
 
 class FitSettings(Section):
@@ -273,10 +284,15 @@ class Settings(Section):
             raise WrongKey("signalling.signals", "are positions on one line. Remove the key.")
         for name, table in self.schemes.items():
             for line in table.lines if isinstance(table, ByLineSettings) else ():
-                if line not in self.lines:
-                    cure = suggest(line, self.lines) if self.lines else "Add [lines.NAME] tables."
-                    raise WrongKey(f"schemes.{name}.lines", f"there is no line '{line}'. {cure}")
+                self._check_line(line, f"schemes.{name}.lines")
+        for number, entry in enumerate(self.dwell.scheduled, 1):
+            self._check_line(entry.line, f"dwell.scheduled[{number}].line")
         return self
+
+    def _check_line(self, name: str | None, key: str) -> None:
+        if name is not None and name not in self.lines:
+            cure = suggest(name, self.lines) if self.lines else "Add [lines.NAME] tables."
+            raise WrongKey(key, f"there is no line '{name}'. {cure}")
 
     @property
     def room_m(self) -> float:

@@ -79,7 +79,7 @@ def _timed(part: Scenario, run: FitRun) -> Iterator[Match]:
     took_s = arrivals_s[course.call_at[last]] - departures_s[course.call_at[first]]
     if took_s > 0:
         names = line.names[first], line.names[last]
-        yield Match(line.name, DIRECTIONS[direction], *names, run.seconds, took_s)
+        yield Match(line.name, DIRECTIONS[direction], *names, run.seconds, took_s + run.queuing_s)
 
 
 def _source(fit: FitSettings) -> str:

@@ -74,7 +74,7 @@ class Service:
         timetabled = self.published or settings.buffer_pct > 0
         early = settings.early_departure
         self.keeps_time = timetabled if early is None else not early
-        self.dispatch_sd_s = settings.dispatch_sd_s
+        self.dispatch_sds_s = settings.dispatch_sds_s
 
     @property
     def courses(self) -> list[Course]:
@@ -114,7 +114,7 @@ class Service:
 
     def undisturbed(self) -> "Service":
         calm = copy.copy(self)
-        calm.incidents, calm.dispatch_sd_s = [], 0.0
+        calm.incidents, calm.dispatch_sds_s = [], (0.0, 0.0)
         return calm
 
     def for_an_hour(self, start_s: int, mode: Mode, wagons_per_hour: float) -> "Service":

@@ -106,9 +106,10 @@ def _ways(scenario: Scenario) -> str:
 
 def _irregularity(scenario: Scenario) -> str:
     settings = scenario.settings
-    dispatch_s = max(part.settings.service.dispatch_sd_s for part in scenario.lines)
+    dispatch_s = [each for part in scenario.lines for each in part.settings.service.dispatch_sds_s]
+    ends_s = dict.fromkeys(f"{end(dispatch_s):g}" for end in (min, max))
     spreads = {
-        f"departures by {dispatch_s:g} s": dispatch_s,
+        f"departures by {' to '.join(ends_s)} s": max(dispatch_s),
         f"running times by {settings.running.spread_pct:g}%": settings.running.spread_pct,
         f"the dwell by {settings.dwell.spread_pct:g}%": settings.dwell.spread_pct,
     }
