@@ -30,6 +30,8 @@ _LASTING_S = 1800
 _VEHICLE_QUEUE_S, _PLATFORM_QUEUE_S = 30, 120
 # A rise this large counts however quickly it comes.
 _SEVERE_S = 300
+# Where the service is irregular, a rise must be greater by so many deviations of a trip's time.
+_DEVIATIONS = 2
 _BIN_S = 300
 # Where the run has fewer trips, as in a jam that let none finish, the warm-up's make up the number.
 _LEAST_TRIPS = 16
@@ -70,7 +72,8 @@ def _queue_of_vehicles(service: Service, trips: list[Sequence[Call]]) -> Shortfa
     planned_s = np.array([calls[0].trip.departures_s[0] for calls in trips])
     late_s = [calls[-1].departed_s - calls[-1].trip.departures_s[-1] for calls in trips]
     lost_s = [sum(call.lost_s for call in calls) for calls in trips]
-    growth = _growth(planned_s, np.array([late_s, lost_s]), _VEHICLE_QUEUE_S)
+    chance_s = _DEVIATIONS * service.irregularity_s(trips[-1][0].trip)
+    growth = _growth(planned_s, np.array([late_s, lost_s]), _VEHICLE_QUEUE_S, chance_s)
     if growth is None:
         return None
     trip = trips[growth.last][0][0].trip
@@ -108,7 +111,9 @@ def _lost_s(trips: list[Sequence[Call]]) -> np.ndarray:
     return np.asarray(np.mean(parts, axis=0))
 
 
-def _growth(times_s: np.ndarray, delays_s: np.ndarray, least_s: float) -> _Growth | None:
+def _growth(
+    times_s: np.ndarray, delays_s: np.ndarray, least_s: float, chance_s: float = 0
+) -> _Growth | None:
     """The longest stretch in which every row of `delays_s` keeps growing."""
     count, size = len(times_s), len(times_s) // _BLOCKS
     lasting_s = min(_LASTING_S, (times_s[-1] - times_s[0]) / 2)
@@ -123,7 +128,7 @@ def _growth(times_s: np.ndarray, delays_s: np.ndarray, least_s: float) -> _Growt
         # The usual step, so that one leap, as after an incident, is not taken for growth.
         usual_s = np.median(steps_s, axis=2) * _BLOCKS
         rise_s = np.minimum(low[:, _BLOCKS - 1 :] - high[:, : 1 - _BLOCKS], usual_s).min(0)
-        growing = steady & (rise_s > np.where(span_s >= lasting_s, least_s, _SEVERE_S))
+        growing = steady & (rise_s - chance_s > np.where(span_s >= lasting_s, least_s, _SEVERE_S))
         if growing.any():
             at = int(np.argmax(growing * rise_s))
             first, last = (skipped + block * size for block in (at, at + _BLOCKS - 1))

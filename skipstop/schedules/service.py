@@ -5,6 +5,8 @@ import math
 from dataclasses import replace
 from functools import cached_property
 
+import numpy as np
+
 from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.readers.clock import HOUR_S
@@ -27,6 +29,7 @@ from skipstop.schedules.timetable import (
     Planner,
     PublishedTimetable,
     Timetable,
+    Trip,
 )
 from skipstop.schedules.warm_up import incidents_in_reach
 from skipstop.track.layout import KMH, check_gradients
@@ -131,6 +134,17 @@ class Service:
         trial.timetable = EvenTimetable([even], trial.planner, given.service.down_offset_s or 0)
         trial.published = False
         return trial.with_lap(_TRIAL_LAP) if self.line.is_ring else trial
+
+    def irregularity_s(self, trip: Trip) -> float:
+        """The standard deviation that the spreads give to the arrival of a lone trip like this."""
+        settings = self.scenario.settings
+        dwells_s = np.subtract(trip.departures_s, trip.arrivals_s) * settings.dwell.random
+        runs_s = np.multiply(trip.course.driven_s, settings.running.random)
+        return math.hypot(
+            self.dispatch_sds_s[trip.course.direction],
+            *dwells_s * settings.dwell.spread_pct / 100,
+            *runs_s * settings.running.spread_pct / 100,
+        )
 
     def is_terminal(self, station: int) -> bool:
         return station in self.planner.terminals

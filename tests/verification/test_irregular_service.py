@@ -85,3 +85,10 @@ def test_a_spread_makes_the_tubes_capacity_uncertain(key):
     plan = Plan(line, "all-stop")
     assert not is_certain(line, None, Cast())
     assert tube_capacity(plan, 1, Cast()) != tube_capacity(plan, 2, Cast())
+
+
+def test_a_bunch_that_clears_again_is_no_overload_but_a_tenth_too_many_wagons_is():
+    """In this run of Boston, delays rise by five minutes and fall again. Its tube takes 170."""
+    quiet = skipstop.load("boston", {"demand.passengers_per_hour": 300})
+    assert skipstop.run(quiet, "htom", seed=1).summary["copes"]
+    assert not skipstop.run(quiet.set({"service.wagons_per_hour": 190}), "htom").summary["copes"]
