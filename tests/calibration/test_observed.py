@@ -212,10 +212,8 @@ def test_what_cannot_be_fitted_is_refused_with_a_cure(tmp_path, change, options,
 @needs_data
 def test_boston_fitted_on_two_days_holds_on_a_third():
     """The true figures are those of the data's description."""
-    untuned = {"fit": None, "line.profile": None, "dwell": {"seconds": 30}, "running": {}}
-    untuned |= {"service.dispatch_sd_s": 0, "demand": {"passengers_per_hour": 0}}
     file = DATA / "boston" / "blue_observed_2016-07-07_11.csv"
-    found = calibrate(skipstop.load("boston", untuned), file, check=["2016-07-11"], occupancy=True)
+    found = calibrate(skipstop.load("boston-untuned"), file, check=["2016-07-11"], occupancy=True)
     rows = found.rows.set_index(["quantity", "direction", "station"]).sort_index()
     trip = rows.loc["trip_s", "up", "Government Center"]
     cv = rows.loc["headway_cv", "up", "Maverick"]
