@@ -5,7 +5,13 @@ import unicodedata
 # Letters that Unicode does not decompose into a base and an accent.
 _PLAIN = str.maketrans({"ł": "l", "ø": "o", "đ": "d", "ı": "i", "æ": "ae", "œ": "oe"})
 _ACCENTS = range(0x300, 0x370)
-_TOTALS = {"total", "totals", "grandtotal", "sum", "all", "entries", "exits", "allstations"}
+_TOTALS = {
+    *("total", "totals", "grandtotal", "sum", "all", "entries", "exits", "allstations"),
+    *("gesamt", "summe", "insgesamt", "gesamtergebnis", "totale", "totaal", "razem"),
+    *("итого", "всего", "общо", "合計", "合计", "总计", "総計"),
+}
+# As in `Row Total` and `Ash Ergebnis`, which pivot tables write.
+_TOTAL_WORDS = {"total", "totals", "subtotal", "totale", "totaal", "gesamt", "ergebnis", "итог"}
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -17,7 +23,8 @@ def fold(name: str) -> str:
 
 
 def is_total(name: str) -> bool:
-    return fold(name) in _TOTALS
+    words = name.replace("_", " ").split() or [""]
+    return fold(name) in _TOTALS or bool({fold(words[0]), fold(words[-1])} & _TOTAL_WORDS)
 
 
 def tidy(name: str) -> str:

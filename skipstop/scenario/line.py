@@ -8,9 +8,10 @@ from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.readers.files import Files
 from skipstop.readers.options import FileOptions
-from skipstop.readers.tables import Column, Field, Sheet, find_table, open_sheet
+from skipstop.readers.tables import Column, Field, Sheet, Table, find_table, open_sheet
 from skipstop.readers.tables.sheet import sheet_of
-from skipstop.scenario.lineside import LEVEL, POSITION, Profile, read_profiles, read_signals, rising
+from skipstop.scenario.lineside import LEVEL, Profile, read_profiles, read_signals
+from skipstop.scenario.positions import POSITION, degrees, in_straight_lines, metres, rising
 from skipstop.scenario.settings import LineSettings, Settings
 from skipstop.scenario.stations import Stations
 
@@ -18,14 +19,14 @@ UP, DOWN = 0, 1
 DIRECTIONS = ("up", "down")
 
 STATION = Field(("station", "station name", "name", "stop name", "stop"), required=True)
-STATION_FIELDS = {
+_FIELDS = {
     "station": STATION,
     "position_m": POSITION,
     "type": Field(("type", "station type")),
     "code": Field(("code", "station code", "stop id", "id")),
     "weight": Field(("weight",)),
     "lat": Field(("lat", "latitude", "stop lat")),
-    "lon": Field(("lon", "longitude", "lng", "stop lon")),
+    "lon": Field(("lon", "longitude", "lng", "long", "stop lon")),
 }
 
 
@@ -105,9 +106,11 @@ def read_line(name: str, settings: Settings, files: Files, warnings: list[str]) 
     if isinstance(given.stations, int):
         line = _even_stations(given.stations, given)
     elif isinstance(given.stations, str):
-        line = _stations(sheet(given.stations, f"{table}.stations", given))
+        columns = station_table(sheet(given.stations, f"{table}.stations", given)).read()
+        line = _stations(_without_totals(columns, warnings), warnings)
     else:
-        line = _stations(sheet_of(given.stations, f"{table}.stations", table))
+        written = sheet_of(given.stations, f"{table}.stations", table)
+        line = _stations(station_table(written).read(), warnings)
     limits.at_most(line.length_m, limits.LINE_M, f"{table}: metres", "Give positions in metres.")
     line = replace(line, name=name, profiles=profiles, signals_m=signals, room_m=settings.room_m)
     return replace(line, own_track=given.own_track, loops=_loops(line, given))
@@ -132,13 +135,42 @@ def _even_stations(count: int, line: LineSettings) -> Line:
     return Line(names, positions, [""] * count, [""] * count, [1.0] * count)
 
 
-def _stations(sheet: Sheet) -> Line:
-    columns = find_table(sheet, STATION_FIELDS).read()
-    kept = ~columns["station"].totals()
-    if "lat" in columns:  # what has a place on the map is a station, whatever it is called
-        kept |= np.array(columns["lat"].raw()) != ""
-    columns = {name: column.only(kept) for name, column in columns.items()}
+def station_table(sheet: Sheet) -> Table:
+    """It has positions, or else coordinates."""
+    on_map = {name: replace(_FIELDS[name], required=True) for name in ("lat", "lon")}
+    try:
+        return find_table(sheet, _FIELDS, "Add it, or a column km, or the columns lat and lon.")
+    except InputError as error:
+        try:
+            return find_table(sheet, _FIELDS | on_map | {"position_m": Field(POSITION.headers)})
+        except InputError:
+            raise error from None
+
+
+def _without_totals(columns: dict[str, Column], warnings: list[str]) -> dict[str, Column]:
+    """A station may be called Total too, but then it has a place of its own on the line."""
     station = columns["station"]
+    totals = station.totals()
+    for name in columns.keys() & {"code", "lat"}:
+        totals &= ~columns[name].where(bool)
+    if "position_m" in columns and totals.any():
+        placed = columns["position_m"].where(lambda cell: cell[-1:].isdigit())
+        at_m = np.full(len(station), np.nan)
+        at_m[placed] = metres(columns["position_m"].only(placed))
+        in_order = (np.diff(at_m, prepend=-np.inf) > 0) & (np.diff(at_m, append=np.nan) > 0)
+        if totals[-1] and len(at_m) > 1 and at_m[-1] > at_m[-2]:
+            in_order[-1] = len(station.texts()[-1].split()) > 1 and at_m[-1] != np.nansum(at_m[:-1])
+            if not in_order[-1]:
+                warnings.append(
+                    f"{station.sheet.name}: the last row, '{station.texts()[-1]}', is taken for a "
+                    "total. If it is a station, give it a code."
+                )
+        totals &= ~in_order
+    return {name: column.only(~totals) for name, column in columns.items()}
+
+
+def _stations(columns: dict[str, Column], warnings: list[str]) -> Line:
+    station, sheet = columns["station"], columns["station"].sheet
     names, count = station.texts(), len(station)
     if count < 2:
         raise InputError(f"{sheet.name}: has {count} stations. A line needs at least two.")
@@ -159,21 +191,30 @@ def _stations(sheet: Sheet) -> Line:
     weights = columns["weight"].numbers(blank=1) if "weight" in columns else np.ones(count)
     if "weight" in columns:
         columns["weight"].refuse_any((weights <= 0) | (weights > 1e9), "must be from 0 to 1e9.")
-    positions_m = rising(columns["position_m"]).tolist()
+    positions_m = _positions_m(columns, distinct < count, warnings).tolist()
     return Line(names, positions_m, types, codes, weights.tolist(), _coordinates(columns))
 
 
+def _positions_m(columns: dict[str, Column], is_ring: bool, warnings: list[str]) -> np.ndarray:
+    given = columns.get("position_m")
+    if given is not None and (any(given.cells) or not columns.keys() >= {"lat", "lon"}):
+        return rising(given)
+    positions_m = in_straight_lines(columns["lat"], columns["lon"], is_ring)
+    warnings.append(
+        f"{columns['lat'].sheet.name}: has no positions, so the stations are joined by straight "
+        f"lines, {positions_m[-1] / 1000:,.1f} km in all. Real track is a few per cent longer: "
+        "give position_m if you know it."
+    )
+    return positions_m
+
+
 def _coordinates(columns: dict[str, Column]) -> list[tuple[float, float]] | None:
-    """Only the map uses them, so a table without usable ones is no fault."""
+    """Beside positions only the map uses them, so a table without usable ones is no fault."""
     try:
-        lat, lon = (
-            np.array([float(text.replace(",", ".")) for text in columns[name].texts()])
-            for name in ("lat", "lon")
-        )
-    except (KeyError, ValueError):
+        lat, lon = degrees(columns["lat"], 90), degrees(columns["lon"], 360)
+    except (KeyError, InputError):
         return None
-    on_earth = (np.abs(lat) <= 90).all() and (np.abs(lon) <= 360).all()
-    return list(zip(lat.tolist(), lon.tolist(), strict=True)) if on_earth else None
+    return list(zip(lat.tolist(), lon.tolist(), strict=True))
 
 
 def _all_differ(column: Column, texts: list[str], cure: str) -> None:

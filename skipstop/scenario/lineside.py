@@ -8,8 +8,8 @@ import numpy as np
 from skipstop.errors import InputError, suggest
 from skipstop.readers.names import fold
 from skipstop.readers.tables import Column, Field, Sheet, find_table
+from skipstop.scenario.positions import POSITION, metres, rising
 
-POSITION = Field(("position_m", "position", "chainage_m", "distance_m"), required=True)
 _PLACE_FIELDS = {"position_m": POSITION, "direction": Field(("direction",))}
 _PROFILE_FIELDS = _PLACE_FIELDS | {
     "limit": Field(("speed_limit_kmh", "speed limit", "limit_kmh")),
@@ -36,14 +36,6 @@ class Profile:
 LEVEL = Profile(np.array([-math.inf]), np.array([math.inf]), np.zeros(1), np.zeros(1))
 
 
-def rising(column: Column) -> np.ndarray:
-    positions = column.numbers(large=True)
-    column.refuse_any(np.abs(positions) > 1e8, "is too far. Give positions in metres.")
-    backwards = np.diff(positions, prepend=-math.inf) <= 0
-    column.refuse_any(backwards, "is not beyond the row before. Put the rows in rising order.")
-    return positions
-
-
 def read_profiles(sheet: Sheet) -> tuple[Profile, Profile]:
     """Up and down."""
     table = find_table(sheet, _PROFILE_FIELDS)
@@ -66,7 +58,7 @@ def read_profiles(sheet: Sheet) -> tuple[Profile, Profile]:
 def read_signals(sheet: Sheet) -> tuple[list[float], list[float]]:
     """Up and down."""
     columns = find_table(sheet, _PLACE_FIELDS).read()
-    positions = columns["position_m"].numbers(large=True)
+    positions = metres(columns["position_m"])
     up, down = (sorted(positions[rows].tolist()) for rows in _rows_by_direction(columns))
     return up, down
 

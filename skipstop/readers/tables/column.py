@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NoReturn
 
@@ -22,6 +22,7 @@ _NUMBER = {
     )
     for mark, other in (".,", ",.")
 }
+_NOTHING = ("", "-", "--", "\u2010", "\u2012", "\u2013", "\u2014", "\u2015")
 _OTHER = {".": ",", ",": "."}
 
 
@@ -61,10 +62,13 @@ class Column:
         same = np.array([other == cell for other in self.cells])
         self.refuse(int(same[self.codes].argmax()), problem)
 
+    def where(self, test: Callable[[str], object]) -> np.ndarray:
+        """The rows whose cell passes the test."""
+        return np.asarray(np.array([bool(test(cell)) for cell in self.cells], bool)[self.codes])
+
     def totals(self) -> np.ndarray:
         """Which rows this column labels as totals."""
-        labels = [cell[:1].isalpha() and is_total(cell) for cell in self.cells]
-        return np.asarray(np.array(labels, bool)[self.codes])
+        return self.where(lambda c: (c[:1].isalpha() or c[-1:].isalpha()) and is_total(c))
 
     def raw(self) -> list[str]:
         """Every row's cell, as an identifier must be taken."""
@@ -80,7 +84,7 @@ class Column:
         return [names[code] for code in self.codes.tolist()]
 
     def numbers(self, blank: float | None = None, large: bool = False) -> np.ndarray:
-        """The finite number in every row; an empty cell is `blank` where one is given.
+        """The finite number in every row; an empty cell or a dash is `blank` where one is given.
 
         `large` says that values such as 1.234 make no sense in this column unless as thousands.
         """
@@ -88,7 +92,7 @@ class Column:
         mark = self.sheet.decimal or self._decimal_mark(plain, large)
         values = []
         for cell, text in zip(self.cells, plain, strict=True):
-            if blank is not None and text in ("", "-"):
+            if blank is not None and text in _NOTHING:
                 values.append(blank)
                 continue
             fits = _NUMBER[mark].fullmatch(text)

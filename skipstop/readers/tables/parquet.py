@@ -1,6 +1,7 @@
 """Parquet files, read with Arrow, and typed cells as text."""
 
 import datetime
+import decimal
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -21,6 +22,10 @@ def cell_text(value: object) -> str:
     """A typed cell as text that reads back one way only."""
     if value is None or value != value:
         return ""
+    if isinstance(value, bytes):  # some programs store text so
+        return value.decode(errors="replace")
+    if isinstance(value, decimal.Decimal):
+        return cell_text(int(value) if value == int(value) else float(value))
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         return f"{text}0" if text[-4:-3] == "." else text  # 1.234 could pass for 1234
@@ -36,8 +41,26 @@ def _coded(values: Any) -> Coded:
 
     if pa.types.is_nested(values.type) or pa.types.is_null(values.type) or not len(values):
         return [""][: len(values)], np.zeros(len(values), np.int32)
-    encoded = pa.chunked_array(values if isinstance(values, pa.ChunkedArray) else [values])
-    encoded = encoded.dictionary_encode().unify_dictionaries().combine_chunks()
+    try:
+        return _distinct(
+            values if isinstance(values, pa.ChunkedArray) else pa.chunked_array([values])
+        )
+    except (pa.ArrowException, ValueError, OverflowError, KeyError):
+        # Whoever needs this column refuses the cell, and names it.
+        return [f"(unreadable {values.type})"], np.zeros(len(values), np.int32)
+
+
+def _distinct(values: Any) -> Coded:
+    import pyarrow as pa
+
+    if isinstance(values.type, pa.BaseExtensionType):
+        values = pa.chunked_array([chunk.storage for chunk in values.chunks])
+    # Arrow cannot tell the distinct values of these narrow types.
+    if pa.types.is_float16(values.type):
+        values = values.cast(pa.float64())
+    elif pa.types.is_decimal(values.type) and values.type.bit_width < 128:
+        values = values.cast(pa.decimal128(values.type.precision, values.type.scale))
+    encoded = values.dictionary_encode().unify_dictionaries().combine_chunks()
     cells = [*map(cell_text, encoded.dictionary.to_pylist()), ""]
     codes = encoded.indices.cast(pa.int32()).fill_null(len(cells) - 1).to_numpy()
     used = np.bincount(codes, minlength=len(cells)) > 0

@@ -9,11 +9,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from itertools import islice
+from pathlib import PurePosixPath
 from typing import Any
 from warnings import catch_warnings
 
 from skipstop.errors import InputError, listed, suggest
 from skipstop.readers import limits
+from skipstop.readers.archives import ZIP_MARK, Members, decompressed, unzip
 from skipstop.readers.decoding import decode
 from skipstop.readers.names import fold, shield
 from skipstop.readers.options import FileOptions
@@ -21,6 +23,8 @@ from skipstop.readers.tables.parquet import Coded, cell_text, parquet_columns, p
 
 Row = Sequence[str]
 HEAD_ROWS = 200
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".parquet", ".gz", ".dat", "")
+_PAPERWORK = ("readme", "licence", "license", "metadata", "notes")
 
 
 @dataclass
@@ -56,13 +60,18 @@ def open_sheet(
     delimiter: str = "",
 ) -> Sheet:
     """Recognise the format from the content, not from the name."""
+    data = decompressed(name, data)
+    if data.startswith(ZIP_MARK) and not _is_workbook(members := unzip(name, data)):
+        member, options = _choose_member(members, name, section, options)
+        name = f"{name}, {member}"
+        data = decompressed(name, members[member]())
     if data.startswith(b"PAR1"):
         whole = partial(parquet_columns, data, name)
         return Sheet(name, section, partial(parquet_rows, data, name), "", options.decimal, whole)
-    if data.startswith(b"PK\x03\x04"):
+    if data.startswith(ZIP_MARK):
         return _workbook_sheet(data, name, section, options)
-    if data.startswith((b"\xd0\xcf\x11\xe0", b"\x1f\x8b")):
-        raise InputError(f"{name}: is an old .xls, encrypted or gzip file. Save it as xlsx or CSV.")
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{name}: is an old .xls or an encrypted file. Save it as xlsx or CSV.")
     cure = f'Save it as UTF-8, or name its encoding, as in {section}.encoding = "cp1250".'
     # Held as UTF-8: a StringIO would take four bytes a character.
     text = decode(data, name, warnings, cure, options.encoding, expected).encode(errors="replace")
@@ -92,9 +101,46 @@ def _delimiter(sample: str) -> str:
         counts = Counter(line.count(delimiter) for line in lines if delimiter in line)
         return max(counts.values(), default=0)
 
-    # Commas also occur within cells, so any other character that splits the lines wins.
     rival = max("\t;|", key=agreement)
+    # A character that the header lacks is within cells, as between a station's codes.
+    first = next((at for at, line in enumerate(lines) if rival in line), 0)
+    commas = {line.count(",") for line in lines if rival in line}
+    fewest = 1 if rival == "|" else 2  # one comma may be a title's, and then a decimal mark
+    if first and commas == {lines[first - 1].count(",")} and min(commas) >= fewest:
+        return ","
+    # Commas also occur within cells, so any other character that splits the lines wins.
     return rival if agreement(rival) and 1.5 * agreement(rival) >= agreement(",") else ","
+
+
+def _is_workbook(members: Members) -> bool:
+    return any(path.startswith("xl/") or path == "mimetype" for path in members)
+
+
+def _choose_member(
+    members: Members, name: str, section: str, options: FileOptions
+) -> tuple[str, FileOptions]:
+    """Among several tables `sheet` names one, and after a slash its sheet if it is a workbook."""
+    paths = {member: PurePosixPath(member) for member in members if not member.endswith("/")}
+    tables = [
+        member
+        for member, path in paths.items()
+        if path.suffix.lower() in _TABLE_SUFFIXES
+        and not path.name.startswith(".")
+        and not fold(path.stem).startswith(_PAPERWORK)
+    ]
+    if len(tables) == 1:
+        return tables[0], options
+    if not tables:
+        raise InputError(f"{name}: holds no CSV, xlsx or Parquet file. Put one in it.")
+    for member in tables:
+        for title in (member, paths[member].name, paths[member].stem):
+            if f"{options.sheet}/".startswith(f"{title}/"):
+                within = str(options.sheet)[len(title) + 1 :] or None
+                return member, options.model_copy(update={"sheet": within})
+    raise InputError(
+        f"{name}: holds {len(tables)} tables ({listed(tables, 20)}). "
+        f'Choose one, as in {section}.sheet = "{tables[0]}".'
+    )
 
 
 def check_archive(archive: zipfile.ZipFile, name: str) -> None:

@@ -11,9 +11,9 @@ from skipstop.errors import InputError
 from skipstop.readers.files import Files
 from skipstop.readers.gtfs.feed import Feed
 from skipstop.readers.options import FileOptions
-from skipstop.readers.tables import find_table, open_sheet
+from skipstop.readers.tables import open_sheet
 from skipstop.readers.toml import parse_toml
-from skipstop.scenario.line import STATION_FIELDS
+from skipstop.scenario.line import station_table
 from skipstop.scenario.scenario import Scenario, file_keys, from_bytes
 
 _WHOLE_LINES = (".toml", ".zip")
@@ -65,7 +65,7 @@ def _latest_line(files: Mapping[str, bytes]) -> str:
 
 def _has_stations(name: str, data: bytes) -> bool:
     try:
-        find_table(open_sheet(data, name, "line", FileOptions(), []), STATION_FIELDS)
+        station_table(open_sheet(data, name, "line", FileOptions(), []))
     except InputError:
         return False  # then it is read as demand, which reports whatever is wrong with it
     return True
