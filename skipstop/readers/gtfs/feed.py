@@ -1,39 +1,24 @@
 """A feed's files, in a zip or a folder and at any depth."""
 
-import io
-import lzma
 import os
 import re
-import zipfile
-import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
 
 from skipstop.errors import InputError, listed
 from skipstop.readers import limits
+from skipstop.readers.archives import Members, unzip
 from skipstop.readers.files import read_bytes
 from skipstop.readers.options import FileOptions
 from skipstop.readers.tables import Column, Field, find_table, open_sheet
-from skipstop.readers.tables.sheet import check_archive
 
 _REQUIRED = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
 _MOST_FILES = 100_000
-_ZIP_FAULTS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    OSError,
-    EOFError,
-    RuntimeError,
-    ValueError,
-)
-
-_Members = Mapping[str, Callable[[], bytes]]
 
 
 class Feed:
-    def __init__(self, name: str, members: _Members) -> None:
+    def __init__(self, name: str, members: Members) -> None:
         self.name = name
         self.warnings: list[str] = []
         self._files = self._find(members, may_unzip=True)
@@ -55,7 +40,7 @@ class Feed:
 
     @classmethod
     def of_zip(cls, name: str, data: bytes) -> "Feed":
-        return cls(name, _unzip(name, data))
+        return cls(name, unzip(name, data))
 
     def table(
         self, file: str, required: Sequence[str], optional: Sequence[str] = ()
@@ -84,7 +69,7 @@ class Feed:
             for row in zip(*columns.values(), strict=True)
         ]
 
-    def _find(self, members: _Members, may_unzip: bool) -> _Members:
+    def _find(self, members: Members, may_unzip: bool) -> Members:
         folders: dict[str, dict[str, Callable[[], bytes]]] = {}
         for member, read in members.items():
             path = PurePosixPath(member.replace("\\", "/"))
@@ -97,7 +82,7 @@ class Feed:
         if len(whole) == 1 or "." in whole:
             return folders["." if "." in whole else whole[0]]
         if not whole and len(inner) == 1:
-            return self._find(_unzip(f"{self.name}, {inner[0]}", members[inner[0]]()), False)
+            return self._find(unzip(f"{self.name}, {inner[0]}", members[inner[0]]()), False)
         if whole or inner:
             raise InputError(
                 f"{self.name}: holds several feeds ({listed(whole or inner)}). Give just one."
@@ -107,24 +92,3 @@ class Feed:
         )
         absent = listed(name for name in _REQUIRED if name not in nearest)
         raise InputError(f"{self.name}: has no {absent}. Give a GTFS zip or its unpacked folder.")
-
-
-def _unzip(name: str, data: bytes) -> _Members:
-    def unreadable(error: Exception) -> InputError:
-        return InputError(f"{name}: is not a readable zip file ({error}). Download it again.")
-
-    def read(member: zipfile.ZipInfo) -> bytes:
-        where = f"{name}, {member.filename}: bytes unpacked"
-        limits.at_most(member.file_size, limits.FILE_BYTES, where, "Trim the feed to one operator.")
-        try:
-            with archive.open(member) as file:
-                return file.read(member.file_size + 1)  # never more than it declares
-        except _ZIP_FAULTS as error:
-            raise unreadable(error) from None
-
-    try:
-        archive = zipfile.ZipFile(io.BytesIO(data))
-    except _ZIP_FAULTS as error:
-        raise unreadable(error) from None
-    check_archive(archive, name)
-    return {member.filename: partial(read, member) for member in archive.infolist()}

@@ -3,7 +3,6 @@
 import csv
 import io
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
@@ -143,29 +142,21 @@ def _choose_member(
     )
 
 
-def check_archive(archive: zipfile.ZipFile, name: str) -> None:
-    """Refuse an archive that unpacks to more than the limit."""
-    unpacked = sum(member.file_size for member in archive.infolist())
-    limits.at_most(unpacked, limits.UNPACKED_BYTES, f"{name}: bytes unpacked", "Trim it.")
-
-
 def _workbook_sheet(data: bytes, name: str, section: str, options: FileOptions) -> Sheet:
     import openpyxl
 
     def unreadable(error: Exception) -> InputError:
         return InputError(f"{name}: is not a readable xlsx workbook ({error}). Save it anew.")
 
+    unzip(name, data)  # which checks its unpacked size
     # openpyxl raises whatever its XML and zip layers do, and warns about styles.
     try:
-        check_archive(zipfile.ZipFile(io.BytesIO(data)), name)
         with catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         pages = {page.title: page for page in book.worksheets}
         for page in pages.values():
             page.reset_dimensions()  # some programs store a wrong size
         filled = [title for title, page in pages.items() if any(map(any, page.values))]
-    except InputError:
-        raise
     except Exception as error:
         raise unreadable(error) from None
     title = _choose_sheet(filled or list(pages), options.sheet, name, section)
