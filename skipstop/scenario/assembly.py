@@ -8,12 +8,13 @@ from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.readers.files import Files
 from skipstop.scenario.demand import Demand, synthetic_demand
-from skipstop.scenario.demand_file import file_demand
 from skipstop.scenario.journeys import Journeys, distances_m
 from skipstop.scenario.line import Line, read_line
 from skipstop.scenario.line_settings import check_common_itineraries
 from skipstop.scenario.loading import Loading
 from skipstop.scenario.network import Network
+from skipstop.scenario.ridership.estimated import estimated_demand
+from skipstop.scenario.ridership.measured import measured_demand
 from skipstop.scenario.settings import Settings
 from skipstop.scenario.stations import Stations
 
@@ -31,11 +32,13 @@ def read_network(
 
 
 def read_demand(settings: Settings, network: Network, files: Files, warnings: list[str]) -> Demand:
-    name, apart_m = settings.demand.file, _distances_m(network, files)
-    if name is None:
+    apart_m = _distances_m(network, files)
+    if settings.demand.is_synthetic:
         demand = synthetic_demand(settings, network.weights, np.nan_to_num(apart_m, posinf=0))
+    elif settings.demand.counts is not None:
+        demand = estimated_demand(settings, network, _ridden_km(network, files), files, warnings)
     else:
-        demand = file_demand(name, settings, network, files, warnings)
+        demand = measured_demand(settings, network, files, warnings)
     cure = "Shorten the run or lower the demand."
     limits.at_most(demand.total, limits.PASSENGERS, "demand: passengers", cure)
     if not np.isfinite(apart_m).all():
@@ -52,6 +55,22 @@ def _distances_m(network: Network, files: Files) -> np.ndarray:
     if len(network.lines) == 1:
         return distances_m(network.lines[0])[: len(network), : len(network)]
     return files.once(f"metres {_shape(network)}", lambda: Journeys.by_distance(network).metres())
+
+
+def _ridden_km(network: Network, files: Files) -> np.ndarray:
+    """Without the walks, which `_distances_m` counts too. It is 0 where nobody rides."""
+
+    def add_up() -> np.ndarray:
+        journeys, ridden_m = Journeys.by_distance(network), np.zeros((len(network),) * 2)
+        along_m = [distances_m(line) for line in network.lines]
+        for origin, destination in np.ndindex(ridden_m.shape):
+            rides = journeys.rides(origin, destination)
+            ridden_m[origin, destination] = sum(along_m[line][a, b] for line, a, b in rides)
+        return ridden_m / 1000
+
+    if len(network.lines) == 1 and not network.passages:
+        return np.asarray(_distances_m(network, files) / 1000)
+    return files.once(f"ridden {_shape(network)}", add_up)
 
 
 def _shape(network: Network) -> str:

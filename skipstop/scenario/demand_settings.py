@@ -8,6 +8,12 @@ from skipstop.readers.options import FileOptions
 from skipstop.readers.toml import Name, Seconds, Section, WrongKey
 from skipstop.scenario.setting_types import Amount, Period, check_order
 
+SYNTHETIC_KEYS = ("passengers_per_hour", "period", "decay_km")
+TRIPS_KEYS = ("file", "rows", "interchange")
+COUNTS_KEYS = ("counts", "mean_trip_km")
+TABLE_KEYS = ("columns", "where", "date", "times", "sheet", "stations", "interval_min")
+_ESTIMATED = "demand estimated from station counts"
+
 
 class Columns(Section):
     origin: Name | None = None
@@ -15,6 +21,12 @@ class Columns(Section):
     count: Name | None = None
     time: Name | None = None
     date: Name | None = None
+    station: Name | None = None
+    entries: Name | None = None
+    exits: Name | None = None
+    direction: Name | None = None
+    line: Name | None = None
+    days: Name | None = None
 
 
 class DemandPeriod(Period):
@@ -26,11 +38,15 @@ class DemandSettings(FileOptions):
     period: list[DemandPeriod] = []
     decay_km: float | None = Field(None, ge=0.1)
     file: str | None = None
+    counts: str | None = None
+    mean_trip_km: float | None = Field(None, gt=0, le=5000)
     columns: Columns = Field(default_factory=Columns)
     where: dict[str, Any] = {}
     date: Any = None
     rows: Literal["origin", "destination"] | None = None
     interval_min: float | None = Field(None, gt=0, le=1440)
+    times: dict[str, str] = {}
+    use_remnant: bool = False
     stations: dict[str, Name] | str = {}
     interchange: dict[str, list[Name]] = {}
     scale: Amount = 1
@@ -43,17 +59,44 @@ class DemandSettings(FileOptions):
     @model_validator(mode="after")
     def _one_source(self) -> Self:
         check_order(self.period)
-        synthetic = {"passengers_per_hour", "period", "decay_km"} & self.model_fields_set
-        if self.file is not None and synthetic:
-            raise WrongKey(min(synthetic), "is for synthetic demand. Remove it or demand.file.")
+        source = "demand.file" if self.counts is None else "demand.counts"
+        for key in SYNTHETIC_KEYS:
+            if key in self.model_fields_set and not self.is_synthetic:
+                raise WrongKey(key, f"is for synthetic demand. Remove it or {source}.")
+        for key in TRIPS_KEYS:
+            if self.counts is not None and getattr(self, key):
+                raise WrongKey(key, "is for a table of trips. Remove it or demand.counts.")
+        if self.mean_trip_km is not None and self.counts is None:
+            raise WrongKey(
+                "mean_trip_km", "is for station counts. Remove it, or set demand.counts."
+            )
         return self
 
     @property
     def is_synthetic(self) -> bool:
-        return self.file is None
+        return self.file is None and self.counts is None
+
+    @property
+    def table(self) -> str:
+        """The file of trips or of counts."""
+        return self.counts or self.file or ""
+
+    @property
+    def basis(self) -> str:
+        """What the demand comes from, in a report's words."""
+        if self.counts is not None:
+            return f"trips that are estimated from the station counts in {self.counts}"
+        return f"the file {self.file}" if self.file else "a synthetic model, not from measurement"
+
+    @property
+    def kind(self) -> Literal["synthetic", "estimated", "measured"]:
+        return (
+            "synthetic" if self.is_synthetic else "measured" if self.counts is None else "estimated"
+        )
 
     def labelled(self, notes: str) -> str:
-        """The notes, and that the demand is made up wherever it is."""
-        if not self.is_synthetic or "synthetic" in notes.lower():
+        """The notes, and that the demand is made up or estimated wherever it is."""
+        label, sign = ("synthetic demand", "synthetic") if self.is_synthetic else (_ESTIMATED,) * 2
+        if self.kind == "measured" or sign in notes.lower():
             return notes
-        return f"{notes.rstrip('.')}; synthetic demand." if notes else "Synthetic demand."
+        return f"{notes.rstrip('.')}; {label}." if notes else f"{label.capitalize()}."

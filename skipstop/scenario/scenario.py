@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from skipstop.errors import InputError, listed, suggest
 from skipstop.readers.files import EXAMPLES, Files, read_bytes
 from skipstop.readers.toml import check, parse_toml
+from skipstop.scenario.demand_settings import COUNTS_KEYS, SYNTHETIC_KEYS, TABLE_KEYS, TRIPS_KEYS
 from skipstop.scenario.repeating import find_inputs, read_stored_run
 from skipstop.scenario.service_day import on_service_day
 from skipstop.scenario.settings import ALTERNATIVES, Settings
@@ -19,15 +20,12 @@ if TYPE_CHECKING:
     from skipstop.scenario.line import Line
     from skipstop.scenario.network import Network
 
-_FILE_KEYS = (
-    *("file", "columns", "where", "date", "rows", "sheet"),
-    *("stations", "interchange", "interval_min"),
-)
 # Setting a key drops the keys that it is the alternative to.
 _REPLACES = {
     **{f"service.{key}": others for key, others in ALTERNATIVES.items() if key != "period"},
-    "demand.file": ("passengers_per_hour", "period", "decay_km"),
-    "demand.passengers_per_hour": (*_FILE_KEYS, "period"),
+    "demand.file": (*SYNTHETIC_KEYS, *COUNTS_KEYS),
+    "demand.counts": (*SYNTHETIC_KEYS, *TRIPS_KEYS),
+    "demand.passengers_per_hour": (*TRIPS_KEYS, *COUNTS_KEYS, *TABLE_KEYS, "period"),
 }
 
 
@@ -150,7 +148,7 @@ class Scenario:
         if resolved["service"].keys() & {"fleet", "headway_s"}:
             del resolved["service"]["wagons_per_hour"]
         del resolved["line" if self.settings.lines else "lines"]
-        if self.settings.demand.file is not None:
+        if not self.settings.demand.is_synthetic:
             del resolved["demand"]["passengers_per_hour"], resolved["demand"]["period"]
         return resolved
 
@@ -228,7 +226,7 @@ def file_keys(written: Mapping[str, Any]) -> Iterator[tuple[dict[str, Any], str,
     if isinstance(lines := written.get("lines"), dict):
         holders |= {f"lines.{name}": table for name, table in lines.items()}
     for name, holder in holders.items():
-        for key in ("stations", "profile", "signals", "file"):
+        for key in ("stations", "profile", "signals", "file", "counts"):
             if isinstance(holder, dict) and isinstance(holder.get(key), str):
                 yield holder, key, f"{name}.{key}"
 

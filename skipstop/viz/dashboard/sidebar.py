@@ -10,6 +10,7 @@ from skipstop.errors import InputError
 from skipstop.scenario import Scenario, examples, load
 from skipstop.scenario.export import to_toml
 from skipstop.viz.dashboard.choices import Choices, Uploads, typed
+from skipstop.viz.dashboard.uploads import is_whole_line
 from skipstop.viz.dashboard.widgets import Upload
 
 Choose = Callable[[Choices], None]
@@ -67,7 +68,7 @@ def Sources(choices: Choices, choose: Choose, own: dict[str, Scenario]) -> None:
 
     def receive(files: dict[str, bytes]) -> None:
         earlier = {name: data for name, data in given.files.items() if name not in files}
-        route = None if any(name.lower().endswith(".zip") for name in files) else given.route
+        route = None if any(is_whole_line(*file) for file in files.items()) else given.route
         try_uploads(replace(given, files=earlier | files, route=route))
 
     def pick_route(title: str) -> None:
@@ -114,7 +115,7 @@ def Controls(choices: Choices, choose: Choose, scenario: Scenario | None) -> Non
     with solara.Div(classes=["pair", *["single"] * bool(settings.lines)]):
         for label, key in choices.supply_keys().items():
             number(label, key)
-        if settings.demand.file is None and not settings.demand.period:
+        if settings.demand.is_synthetic and not settings.demand.period:
             number("Demand (per h)", "demand.passengers_per_hour")
         else:
             number("Demand (factor)", "demand.scale")

@@ -8,15 +8,17 @@ import tomli_w
 
 from skipstop.calibration.draft import draft_scenario
 from skipstop.errors import InputError
+from skipstop.readers.archives import unzip
 from skipstop.readers.files import Files
 from skipstop.readers.gtfs.feed import Feed
 from skipstop.readers.options import FileOptions
 from skipstop.readers.tables import open_sheet
 from skipstop.readers.toml import parse_toml
 from skipstop.scenario.line import station_table
+from skipstop.scenario.ridership.counts import has_counts
 from skipstop.scenario.scenario import Scenario, file_keys, from_bytes
 
-_WHOLE_LINES = (".toml", ".zip")
+_FEED_FILES = ("agency.txt", "routes.txt", "stop_times.txt", ".zip")
 
 
 def uploaded_feed(files: Mapping[str, bytes]) -> Feed | None:
@@ -30,7 +32,7 @@ def uploaded_scenario(
 ) -> Scenario:
     """The latest scenario file or feed, or else `base`, with the uploaded tables put into it.
 
-    A table that it does not name is the stations if it has their columns, and else the demand.
+    A table that neither it nor the changes name is known by its columns.
     """
     latest, contents = _latest_line(files), dict(files)
     if (feed := uploaded_feed(files)) is not None:
@@ -46,10 +48,11 @@ def uploaded_scenario(
         contents = {name: base.files.read(name, "") for name in own} | contents
     written = parse_toml(data, latest, [])
     named = {PureWindowsPath(holder[key]).name for holder, key, _ in file_keys(written)}
+    keyed = [value for value in changes.values() if isinstance(value, str)]
     tables = {
-        "line.stations" if _has_stations(name, files[name]) else "demand.file": name
-        for name in files
-        if not name.lower().endswith(_WHOLE_LINES) and not (latest and name in named)
+        _key_for(name, data): name
+        for name, data in files.items()
+        if not is_whole_line(name, data) and not (latest and name in named) and name not in keyed
     }
     if "lines" in written and "line.stations" in tables:
         raise InputError(
@@ -59,13 +62,26 @@ def uploaded_scenario(
     return from_bytes(data, latest or "uploads", Files(None, contents), tables | dict(changes))
 
 
-def _latest_line(files: Mapping[str, bytes]) -> str:
-    return next((name for name in reversed(list(files)) if name.lower().endswith(_WHOLE_LINES)), "")
-
-
-def _has_stations(name: str, data: bytes) -> bool:
+def is_whole_line(name: str, data: bytes) -> bool:
+    """Whether it is a scenario or a feed. A zip may hold a table instead."""
+    if not name.lower().endswith(".zip"):
+        return name.lower().endswith(".toml")
     try:
-        station_table(open_sheet(data, name, "line", FileOptions(), []))
+        return any(member.lower().endswith(_FEED_FILES) for member in unzip(name, data))
     except InputError:
-        return False  # then it is read as demand, which reports whatever is wrong with it
-    return True
+        return True  # the feed's reader reports the damage
+
+
+def _latest_line(files: Mapping[str, bytes]) -> str:
+    return next((name for name in reversed(list(files)) if is_whole_line(name, files[name])), "")
+
+
+def _key_for(name: str, data: bytes) -> str:
+    try:
+        sheet = open_sheet(data, name, "line", FileOptions(), [])
+        if has_counts(sheet):
+            return "demand.counts"
+        station_table(sheet)
+    except InputError:
+        return "demand.file"  # whose reader reports whatever is wrong with it
+    return "line.stations"

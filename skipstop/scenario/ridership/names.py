@@ -12,13 +12,12 @@ from skipstop.readers.tables import open_sheet
 from skipstop.scenario.demand_settings import DemandSettings
 from skipstop.scenario.stations import Stations
 
-REST = "*"
 _KEY = "demand.stations"
 _MOST_COLUMNS = 30
 
 
 class Names:
-    """The pairs outrank the stations' own names and codes. A name paired with "" is left out."""
+    """The pairs outrank the stations' own names and codes."""
 
     def __init__(
         self, line: Stations, demand: DemandSettings, files: Files, warnings: list[str]
@@ -34,13 +33,13 @@ class Names:
         """Whether this may be a station, before the file's other names are known."""
         return self.line.match(name) is not None or _spelling(name) in self._listed
 
-    def pairs(self, names: Sequence[str]) -> dict[str, int | None]:
-        """For those of the file's `names` that the user has paired: the station, or None."""
+    def pairs(self, names: Sequence[str]) -> dict[str, int]:
+        """The station for each of the file's `names` that the user has paired."""
         if isinstance(self.given, str):
             given = self._from_rows(self.given, names)
         else:
             given = {
-                name: self.line.find(station, f"{_KEY}.{name}") if station else None
+                name: self.line.find(station, f"{_KEY}.{name}")
                 for name, station in self.given.items()
             }
         loose = {_spelling(name): station for name, station in given.items()}
@@ -50,7 +49,7 @@ class Names:
             if _spelling(name) in loose
         }
 
-    def _from_rows(self, file: str, names: Sequence[str]) -> dict[str, int | None]:
+    def _from_rows(self, file: str, names: Sequence[str]) -> dict[str, int]:
         """The columns are told by what they hold, so any headers will do, or none."""
         columns, used = list(zip(*self.rows, strict=True)), set(map(_spelling, names))
         stations = [[self.line.match(cell) if cell else None for cell in c] for c in columns]
@@ -68,7 +67,7 @@ class Names:
         # A list may have both the id and the name of each station, and the line only one of them.
         others = [column for at, column in enumerate(stations) if at not in (theirs, ours)]
         alike = [stations[ours], *(each for each in others if _agree(each, stations[ours]))]
-        found: dict[str, int | None] = {}
+        found: dict[str, int] = {}
         for name, *matches in zip(columns[theirs], *alike, strict=True):
             station = next((each for each in matches if each is not None), None)
             if name and station is not None and found.setdefault(name, station) != station:

@@ -1,0 +1,1 @@
+"""Measured demand: a file of trips, or trips estimated from the stations' counts."""
