@@ -9,7 +9,7 @@ from support import scenario, write
 
 from skipstop.readers.clock import format_clock, parse_clock
 
-UNSTEADY = ("period", "rush", "scheduled", "incident", "siding", "gates", "cold")
+UNSTEADY = ("period", "rush", "scheduled", "incident", "siding", "gates", "cold", "counts")
 SCHEMES = ("all-stop", "ltom", "htom", "ab", "hub", "express", "day", "file")
 _FOLDER = tempfile.TemporaryDirectory()
 
@@ -72,9 +72,13 @@ def scenarios(draw, without=(), flows=(40, 60, 90), demands=(300, 1500)):
             "dwell.spread_pct": pick(0, 30),
         },
     }
+    options["counts"] = {"counts": list(_counts(names, changes["demand.passengers_per_hour"]))}
     chosen = [name for name in options if name not in without and pick(False, False, True)]
     if changes["dwell.model"] == "tram" and "scheduled" in chosen:
         chosen.remove("scheduled")
+    if "counts" in chosen:
+        chosen = [name for name in chosen if name != "rush"]
+        del changes["demand.passengers_per_hour"]
     for name in chosen:
         changes |= options[name]
     steady = "fleet" in chosen or "period" in without
@@ -93,6 +97,15 @@ def _calls(names, gap_min):
                     yield [f"T{trip}-{way}", name, format_clock(60 * (first_min + 2 * place))]
 
 
+def _counts(names, per_hour):
+    """Made up, by the quarter of an hour: most enter at one end, and more leave at the other."""
+    unit = per_hour / 4 / sum(range(len(names) + 1))
+    for from_min in range(6 * 60 + 30, 8 * 60, 15):
+        for place, name in enumerate(names):
+            entries, exits = unit * (len(names) - place), unit * (place + 1.5)
+            yield [name, format_clock(60 * from_min), f"{entries:.1f}", f"{exits:.1f}"]
+
+
 def with_timetable_file(changes):
     """The changes, with their timetable's rows made into a file."""
     written = {key: value for key, value in changes.items() if key != "timetable"}
@@ -105,7 +118,11 @@ def with_timetable_file(changes):
 
 
 def load(changes, *more):
-    return scenario(with_timetable_file(changes), *more)
+    written = with_timetable_file(changes)
+    if counts := written.pop("counts", None):
+        text = "\n".join(["station,time,entries,exits", *map(",".join, counts)])
+        written["demand.counts"] = str(write(Path(_FOLDER.name) / "counts.csv", text))
+    return scenario(written, *more)
 
 
 def shifted(value, by_s, as_clocks_show):

@@ -61,6 +61,8 @@ def test_features_set_to_do_nothing_change_nothing(case, copies):
             {"from": "09:00", "passengers_per_hour": 9},
         ],
     }
+    if "counts" in changes:
+        del idle["demand.period"]
     if "service.fleet" not in changes:
         late = {"from": "07:31", "headway_s": 3000}
         idle["service.period"] = [*changes.get("service.period", []), late]

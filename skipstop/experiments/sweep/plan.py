@@ -127,7 +127,7 @@ class _Survey:
     shared: set[tuple[str, str]] = field(default_factory=set)
     systems: set[str] = field(default_factory=set)
     paths: dict[tuple[str, str], str] = field(default_factory=dict)  # by key and name as given
-    provenance: dict[bool, str] = field(default_factory=dict)  # by whether demand is synthetic
+    provenance: dict[str, str] = field(default_factory=dict)  # by the kind of demand
 
     def visit(self, point: dict[str, Any]) -> None:
         try:
@@ -154,8 +154,7 @@ class _Survey:
                 if dotted in found:
                     path = variant.files.path(found[dotted]).resolve()
                     self.paths[dotted, holder[key]] = path.as_posix()
-        synthetic = variant.settings.demand.file is None
-        self.provenance.setdefault(synthetic, variant.settings.provenance)
+        self.provenance.setdefault(variant.settings.demand.kind, variant.settings.provenance)
 
     def in_full(self, varied: str, value: Any) -> Any:
         """The value, with each file that it names by its full path."""
@@ -175,5 +174,8 @@ class _Survey:
         """The points' own provenance, since varying a key may replace a demand file."""
         if len(self.provenance) == 1:
             return provenance(self.scenario, min(self.provenance.values()))
-        mixed = f"{self.provenance[False]} Demand is synthetic at some points."
+        unmeasured = " or ".join(sorted(self.provenance.keys() - {"measured"}))
+        notes = self.provenance.get("measured", self.scenario.settings.notes)
+        where = "at some points" if "measured" in self.provenance else "at every point"
+        mixed = f"{notes} Demand is {unmeasured} {where}."
         return provenance(self.scenario, mixed.lstrip())

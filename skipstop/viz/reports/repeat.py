@@ -137,7 +137,6 @@ def assumptions(
     """What the figures rest on, and the scenario and command that repeat them."""
     settings, network = scenario.settings, scenario.network
     demand, dwell = settings.demand, settings.dwell
-    source = f"the file {demand.file}" if demand.file else "a synthetic model, not from measurement"
     walking = (
         f"walk to it at {demand.walk_speed_ms:g} m/s"
         if demand.walk_speed_ms
@@ -153,7 +152,8 @@ def assumptions(
     return Section(
         "Assumptions",
         [
-            f"{_extent(network)} Demand comes from {source}, and does not respond to the service.",
+            f"{_extent(network)} Demand comes from {demand.basis}, and does not respond to the "
+            "service.",
             f"Passengers choose a sub-platform ({demand.platform_choice}), {walking}, and board in "
             f"order of entry. {standing}. {_overtaking(network)}",
             *([] if network.is_plain else [_ways(scenario)]),
