@@ -3,7 +3,10 @@
 import math
 from collections.abc import Container
 
+import numpy as np
+
 from skipstop.agents.logbook import Call
+from skipstop.schedules.course import Course
 from skipstop.schedules.timetable import Trip
 
 # A trip is faster than another if it takes at most this share of its time for each metre.
@@ -53,10 +56,15 @@ class Junction:
 
 
 class Loop:
-    """A platform's second track, up to its `exit`. A faster vehicle may be due `within_s`."""
+    """A platform's second track, up to its `exit`. A faster vehicle may be due `within_s`.
 
-    def __init__(self, platform: int, exit: Junction, within_s: float, published: bool) -> None:
-        self._platform, self._exit = platform, exit
+    `loops` are the stations of its line that have one.
+    """
+
+    def __init__(
+        self, platform: int, exit: Junction, within_s: float, published: bool, loops: Container[int]
+    ) -> None:
+        self._platform, self._exit, self._loops = platform, exit, loops
         self._within_s, self._published = within_s, published
 
     def keeps(self, call: Call, now_s: float) -> bool:
@@ -85,12 +93,22 @@ class Loop:
                 return True
         return False
 
+    def _is_to_pass(self, call: Call, other: Trip) -> bool:
+        """Whether the timetable has the other pass here, or so soon after that it must be here."""
+        trip, onward = call.trip, call.index + 1
+        behind_s = self._exit.coming[other] - self._exit.coming.get(trip, -math.inf)
+        if self._exit.coming[other] <= trip.arrivals_s[call.index] or behind_s == math.inf:
+            return False
+        if behind_s < 0:
+            return True
+        ahead_s = trip.arrivals_s[onward] - _reaches_s(other, trip.course, onward)
+        can_wait = trip.course.stations[onward] in self._loops and onward + 1 < len(trip.arrivals_s)
+        return ahead_s > (behind_s if can_wait else 0)
+
     def _until_s(self, call: Call, other: Trip, now_s: float) -> float:
         trip, planned_s = call.trip, self._exit.coming[other]
         due_s = planned_s + other.late_s(now_s)
-        if self._published and trip.arrivals_s[call.index] < planned_s < self._exit.coming.get(
-            trip, 0
-        ):
+        if self._published and self._is_to_pass(call, other):
             return min(due_s + _PATIENCE_S, now_s + _TIMETABLED_PATIENCE_S)
         passes = self._platform not in other.course.platforms
         # The wagons of one cycle take turns at being the faster.
@@ -99,3 +117,13 @@ class Loop:
         if passes and faster and due_s <= now_s + self._within_s:
             return max(due_s, now_s) + _PATIENCE_S if self._within_s else -math.inf
         return -math.inf
+
+
+def _reaches_s(trip: Trip, course: Course, call: int) -> float:
+    """When the trip is planned to be at another course's call; never, if it does not get there."""
+    own = trip.course
+    if course.platforms[call] in own.platforms[1:]:
+        return trip.arrivals_s[own.platforms.index(course.platforms[call], 1)]
+    if own.route != course.route:
+        return math.inf
+    return float(np.interp(course.fronts_m[call], own.fronts_m, trip.departures_s, right=math.inf))

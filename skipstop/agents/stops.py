@@ -35,9 +35,8 @@ def make_stops(
         leg = track.leg_at(route, front_m)
         if station in service.line.loops and track.paths[route, leg]["end_m"] < FAR_M:
             within_s = service.overtake_within_s(direction, station)
-            loop = Loop(
-                platform.number, announcer.junction(route, leg + 1), within_s, service.published
-            )
+            exit = announcer.junction(route, leg + 1)
+            loop = Loop(platform.number, exit, within_s, service.published, service.line.loops)
         sides = service.scenario.whole.sides[platform.number]
         is_wide = all(services[side.line].is_wide_terminal(side.station) for side in sides)
         ends = service.is_terminal(station), is_wide
