@@ -37,9 +37,6 @@ class Adviser:
     ) -> None:
         self._concourse, self._forecast, self.quickest = concourse, forecast, quickest
         self._network = concourse.network
-        self._in_hall: dict[int, list[Platform[Any]]] = {}
-        for platform in concourse:
-            self._in_hall.setdefault(platform.hall, []).append(platform)
 
     def offers(
         self, node: int, usual: Step, destination: int, at: str | None, may_walk: bool, now_s: float
@@ -53,17 +50,11 @@ class Adviser:
         to_beat_s = min(timed, default=math.inf) - _GAIN_S
         others = (
             offer
-            for hall, walk_s in self._halls(node, may_walk).items()
-            for platform in self._in_hall[hall]
+            for hall, walk_s in self._concourse.halls_near(node, may_walk).items()
+            for platform in self._concourse.in_hall[hall]
             for offer in self._others(self._forecast, platform, walk_s, where)
         )
         return offers + [o for o in others if o.option.wait_s + o.option.ride_s < to_beat_s]
-
-    def _halls(self, node: int, may_walk: bool) -> dict[int, float]:
-        network, halls = self._network, len(self._network.place_of_hall)
-        here = [node] if node < halls else network.halls_at[node - halls]
-        walks_s = [each for hall in here for each in network.passages.get(hall, {}).items()]
-        return (dict(walks_s) if may_walk else {}) | dict.fromkeys(here, 0.0)
 
     def _usual(self, step: Step, where: _Where) -> Iterator[Offer]:
         platform, passage_s = step.platform, step.passage.seconds if step.passage else 0.0

@@ -3,6 +3,7 @@
 import heapq
 import math
 from collections.abc import Hashable, Iterator, Sequence
+from operator import itemgetter
 from typing import Any, Generic, NamedTuple
 
 from skipstop.agents.platform import Habits, LineMap, P, Platform
@@ -55,6 +56,9 @@ class Concourse(Generic[P]):
             hall = network.halls[sides[0].line][sides[0].station]
             name = network.names[network.place_of_hall[hall]]
             self.platforms.append(Platform(number, name, hall, maps, habits, self._forget))
+        self.in_hall: dict[int, list[Platform[P]]] = {}
+        for platform in self.platforms:
+            self.in_hall.setdefault(platform.hall, []).append(platform)
         self.walkers: list[tuple[float, int, int, P]] = []
         self.next_walker_s, self._walks = math.inf, 0
 
@@ -63,6 +67,12 @@ class Concourse(Generic[P]):
 
     def platform(self, line: int, direction: int, station: int) -> Platform[P]:
         return self.platforms[self.network.platforms[line][direction][station]]
+
+    def halls_near(self, node: int, may_walk: bool) -> dict[int, float]:
+        """The seconds to the halls of this node, and to those that are one walk away."""
+        here = self._halls_of(node)
+        walks_s = [each for hall in here for each in self.network.passages.get(hall, {}).items()]
+        return (dict(walks_s) if may_walk else {}) | dict.fromkeys(here, 0.0)
 
     def route(self, node: int, destination: int, now_s: float) -> Step:
         """The next step of the way with the fewest changes."""
@@ -106,6 +116,9 @@ class Concourse(Generic[P]):
         self._known.clear()
 
     def _find(self, node: int, destination: int, now_s: float) -> Step:
+        across_lines = self._modes[0][0].routes.across_lines
+        if across_lines and (step := self._across_lines(across_lines, node, destination, now_s)):
+            return step
         ride, passage = self._next_ride(node, destination, now_s)
         if ride is None:
             return Step(None, destination, destination, passage or Passage(node, 0.0))
@@ -126,11 +139,33 @@ class Concourse(Generic[P]):
             (place, line) if routes.is_long_way(origin, leg_end) else place,
             passage,
         )
-        if routes.connections is None:
+        if not routes.go_by_the_clock:
             self._known[node, destination] = step
             if passage is None:
                 self.direct[node][destination] = platform, place, step.wants, platform.only(place)
         return step
+
+    def _across_lines(
+        self, connections: Connections, node: int, destination: int, now_s: float
+    ) -> Step | None:
+        """The timetables' best way, perhaps after a walk. None once their last train has gone."""
+        best_s, best = math.inf, None
+        for hall, walk_s in sorted(self.halls_near(node, True).items(), key=itemgetter(1)):
+            passage = None if hall in self._halls_of(node) else Passage(hall, walk_s)
+            if self.network.place_of_hall[hall] == destination and now_s + walk_s < best_s:
+                best_s = now_s + walk_s
+                best = Step(None, destination, destination, Passage(hall, walk_s))
+            for platform in self.in_hall[hall]:
+                late_s = now_s - platform.board.earliest_planned_s(now_s)
+                from_s = now_s + walk_s if passage else now_s - late_s
+                cost_s, leg_end = connections.best(platform.number, from_s, destination)
+                if (cost_s := cost_s + late_s) < best_s:
+                    best_s, best = cost_s, Step(platform, leg_end, leg_end, passage)
+        return best
+
+    def _halls_of(self, node: int) -> list[int]:
+        halls = len(self.network.place_of_hall)
+        return [node] if node < halls else self.network.halls_at[node - halls]
 
     def _next_ride(
         self, node: int, destination: int, now_s: float

@@ -202,7 +202,7 @@ class Platform(Generic[P]):
             first = group.people[0]
             choice = self._first_due(first.leg_end, first.wants, sub_platform, now_s)
             group.sub_platform, group.ready_s = choice
-        by_timetable = any(each.mode.routes.connections is not None for each in self.maps)
+        by_timetable = any(each.mode.routes.go_by_the_clock for each in self.maps)
         if by_timetable and not all(map(self.board.serves_soon, {*groups, *wanted})):
             self.think_again(now_s)
 

@@ -18,10 +18,15 @@ from skipstop.schedules.routes import Routes
 from skipstop.schedules.schemes.plain import AllStop
 from skipstop.schedules.schemes.published import Published
 from skipstop.schedules.schemes.switch import Phase
-from skipstop.schedules.timetable import Mode, Planner, PublishedTimetable
+from skipstop.schedules.timetable import Mode, Planner, PublishedTimetable, Timetable
 
 # Somebody changes trains only to arrive this much sooner: a typical penalty in appraisal.
 _CHANGE_S = 300
+# On a network, people plan with the trips that begin up to this long after the end of the run.
+_PLANNED_AHEAD_S = 4 * HOUR_S
+
+# Fewer trips than this between two stations are none: a station's weight cannot be 0.
+NOBODY = 1e-6
 
 Span = tuple[int, int]
 T = TypeVar("T")
@@ -129,7 +134,7 @@ class ModeBuilder:
         """Where there are other lines they may help out, so the plan checks them together."""
         if mode.routes.unreachable and len(self._scenario.whole.lines) == 1:
             trips = self._scenario.demand.within(from_s, to_s).matrix(len(self._scenario.line))
-            if stranded := [pair for pair in mode.routes.unreachable if trips[pair]]:
+            if stranded := [pair for pair in mode.routes.unreachable if trips[pair] > NOBODY]:
                 raise InputError(
                     f"scheme '{mode.name}' has no way from {self._pairs(stranded)}. Add calls or "
                     "itineraries, so that every station is served."
@@ -165,12 +170,31 @@ class ModeBuilder:
         timetable = PublishedTimetable(
             [mode], self._planner, [(laid[t.stations], t) for t in scheme.trips]
         )
-        varied = routes.changes or any(len(each) > 1 for each in _by_direction(laid.values()))
-        if varied and not self._scenario.line.is_ring:
-            trips = [*timetable.trips(UP), *timetable.trips(DOWN)]
-            timed = [Timed(trip.course, trip.arrivals_s, trip.departures_s) for trip in trips]
-            routes.connections = Connections(self._scenario.whole, timed, _CHANGE_S)
+        trips = [*timetable.trips(UP), *timetable.trips(DOWN)]
+        routes.trips = [Timed(trip.course, trip.arrivals_s, trip.departures_s) for trip in trips]
         return timetable
+
+
+def connect(scenario: Scenario, timetables: Sequence[Timetable]) -> None:
+    """Let the passengers of timetable files plan by the trips that run at their time."""
+    network = scenario.network
+    by_line = [each.modes[0].routes for each in timetables]
+    timed = [
+        (routes, each)
+        for routes, each, line in zip(by_line, timetables, network.lines, strict=True)
+        if isinstance(each, PublishedTimetable) and not line.is_ring
+    ]
+    if len(timed) == len(by_line) > 1:
+        until_s = scenario.settings.end + _PLANNED_AHEAD_S
+        trips = [t for routes in by_line for t in routes.trips if t.departures_s[0] < until_s]
+        across_lines = Connections(network, trips, _CHANGE_S)
+        for routes in by_line:
+            routes.across_lines = across_lines
+        return
+    for routes, timetable in timed:
+        courses = _by_direction({course for course, _ in timetable.published})
+        if routes.changes or any(len(each) > 1 for each in courses):
+            routes.connections = Connections(network, routes.trips, _CHANGE_S)
 
 
 def _by_direction(courses: Collection[Course]) -> list[list[Course]]:

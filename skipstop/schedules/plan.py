@@ -18,6 +18,7 @@ from skipstop.schedules.dwell import Dwell
 from skipstop.schedules.fit import fit_warnings
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.interleave import interleave
+from skipstop.schedules.modes import NOBODY, connect
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
 from skipstop.schedules.service import Service
@@ -41,6 +42,7 @@ class Plan:
         goes_on = len(lines) > 1 or lines[0].line.is_ring
         self.lead_s = _LEAD_TRIPS * max(map(_all_stop_s, lines)) if goes_on else 0.0
         self._own = [Service(line, scheme, dwell, self.lead_s) for line in lines]
+        connect(scenario, [service.timetable for service in self._own])
         self.services = interleave(scenario.network, self._own)
         if len(lines) > 1:
             self._check_reach()
@@ -128,7 +130,7 @@ class Plan:
             if not any(each.unreachable for each in routes):
                 continue
             no_way = np.isinf(Journeys(network, [each.costs for each in routes]).metres())
-            wanted = scenario.demand.within(from_s, to_s).matrix(len(network)) > 0
+            wanted = scenario.demand.within(from_s, to_s).matrix(len(network)) > NOBODY
             pairs = [
                 f"{network.names[a]} to {network.names[b]}" for a, b in np.argwhere(no_way & wanted)
             ]

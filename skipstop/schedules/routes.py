@@ -12,7 +12,7 @@ import numpy as np
 
 from skipstop.scenario.journeys import VEHICLE, heading
 from skipstop.scenario.line import Line
-from skipstop.schedules.connections import Connections
+from skipstop.schedules.connections import Connections, Timed
 from skipstop.schedules.course import Course
 
 
@@ -28,7 +28,8 @@ class Routes:
 
     `map[origin][destination]` has the sub-platforms at which direct vehicles dock.
     `changes` has, for each pair of stations without a direct vehicle, where to ride to first.
-    A timetable file's trips vary through the day, so it has `connections`, which replace that.
+    A timetable file's `trips` vary through the day, so it has `connections`, which replace that.
+    Where every line runs such a file, they have those `across_lines` instead.
     """
 
     def __init__(
@@ -44,11 +45,18 @@ class Routes:
             self._add(course)
         self.map = [self._map_at(station) for station in range(count)]
         self.changes: dict[tuple[int, int], int] = {}
+        self.trips: list[Timed] = []
         self.connections: Connections | None = None
+        self.across_lines: Connections | None = None
         self.unreachable: list[tuple[int, int]] = []
         for origin, row in enumerate(self.map):
             if indirect := [to for to, names in enumerate(row) if not names and to != origin]:
                 self._find_changes(origin, indirect)
+
+    @property
+    def go_by_the_clock(self) -> bool:
+        """Whether the best route depends on the time."""
+        return self.connections is not None or self.across_lines is not None
 
     def direction(self, origin: int, destination: int) -> int:
         """On a ring, the shorter way round, unless only the other has a direct vehicle."""
