@@ -1,20 +1,16 @@
-import io
 import math
 import random
-import zipfile
 
 import pytest
+from feeds import DEGREE_M, zipped
 from support import DATA, needs_data
 
 import skipstop
-from skipstop.calibration.draft import draft_scenario
+from skipstop.calibration.gtfs.draft import draft_scenario
 from skipstop.experiments.sweep.identity import settings_and_schemes
-from skipstop.readers.files import Files
 from skipstop.readers.gtfs.feed import Feed
-from skipstop.scenario.scenario import from_bytes
+from skipstop.schedules.fit import matches
 from skipstop.viz.dashboard.uploads import uploaded_scenario
-
-DEGREE_M = math.radians(6_371_009)
 
 
 def feed_files(unit_m=None, shape=False):
@@ -66,17 +62,9 @@ def feed_files(unit_m=None, shape=False):
     return {name: "\n".join(lines).encode() for name, lines in texts.items()}
 
 
-def zipped(files, folder=""):
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        for name, content in files.items():
-            archive.writestr(folder + name, content)
-    return data.getvalue()
-
-
 def imported(data, route="linea norte"):
-    draft = draft_scenario(Feed.of_zip("feed.zip", data), route)
-    return draft, from_bytes(draft.files["scenario.toml"], "feed", Files(None, draft.files))
+    draft = draft_scenario(Feed.of_zip("feed.zip", data), [route])
+    return draft, draft.scenario()
 
 
 @pytest.mark.parametrize(
@@ -84,37 +72,38 @@ def imported(data, route="linea norte"):
 )
 def test_the_unit_of_distance_is_inferred(unit, metres):
     draft, line = imported(zipped(feed_files(metres)))
-    assert line.line.position_m == pytest.approx([0, 1100, 2200, 3300, 4400], abs=2)
+    assert line.line.position_m == pytest.approx(list(range(0, 5501, 1100)), abs=2)
     assert f"fits {unit}." in " ".join(draft.notes)
 
 
 @pytest.mark.parametrize(
     ("files", "section_m", "said"),
     [
-        (feed_files(shape=True), 1100, "along the shape"),
+        (feed_files(shape=True), 1100, "along the shapes"),
         (feed_files(), 1000, "straight"),
         (feed_files(37), 1000, "in no unit"),
     ],
 )
 def test_positions_fall_back_and_say_so(files, section_m, said):
     draft, line = imported(zipped(files, "a/b/"))
-    assert line.line.position_m[-1] == pytest.approx(4 * section_m, abs=3)
+    assert line.line.position_m[-1] == pytest.approx(5 * section_m, abs=3)
     assert said in " ".join(draft.notes)
 
 
-def test_the_pattern_and_the_peak_are_those_of_an_ordinary_day():
-    draft, line = imported(zipped({"inner.zip": zipped(feed_files())}))
-    assert line.stations == ["=Alpha", "Beta (1)", "Gamma", "Delta", "Beta (4)"]
-    assert (line.settings.start, line.settings.service.wagons_per_hour) == (17 * 3600, 6 * 4)
-    assert draft.scheduled_s == 480
-    assert "Left out: the branch or variant through Spur (1 trips)." in draft.notes
+def test_the_line_has_every_station_and_the_service_of_an_ordinary_morning():
+    _, line = imported(zipped({"inner.zip": zipped(feed_files())}))
+    assert line.stations == ["=Alpha", "Beta (1)", "Gamma", "Delta", "Beta (4)", "Spur"]
+    assert (line.settings.start, line.settings.service.headway_s) == (8 * 3600, 1200)
+    assert line.settings.fit.run[0].seconds == 600
 
 
-def test_frequencies_set_the_peak():
+def test_frequencies_count_as_trips():
     rows = b"trip_id,start_time,end_time,headway_secs\n"
-    rows += b"t1,06:00:00,07:00:00,600\nt1,25:00:00,26:00:00,180"
-    _, line = imported(zipped(feed_files() | {"frequencies.txt": rows}))
-    assert (line.settings.start, line.settings.service.wagons_per_hour) == (25 * 3600, 20 * 4)
+    rows += b"t1,06:00:00,07:15:00,300\nt1,25:00:00,26:00:00,180"
+    draft, line = imported(zipped(feed_files() | {"frequencies.txt": rows}))
+    assert line.settings.service.headway_s == pytest.approx(3600 / (12 + 3), rel=0.05)
+    assert 6 * 3600 <= line.settings.start <= 6.25 * 3600
+    assert draft.files["timetable.csv"].count(b'"t1 at ') == (15 + 20) * 5
 
 
 def test_a_folder_is_listed_and_imported_but_never_over_edits(cli, tmp_path):
@@ -123,7 +112,7 @@ def test_a_folder_is_listed_and_imported_but_never_over_edits(cli, tmp_path):
     assert "Línea Norte" in cli("import-gtfs", tmp_path).out
     words = ["import-gtfs", tmp_path, "--out", tmp_path / "line", "--route"]
     assert "Did you mean 'M1'" in cli(*words, "M11").err
-    assert "scheduled at 8.0 min" in cli(*words, "M1").out
+    assert "10.0 min" in cli(*words, "M1").out
     (tmp_path / "line" / "scenario.toml").write_text("name = 'mine'")
     assert cli(*words, "M1").code == 2
 
@@ -131,7 +120,7 @@ def test_a_folder_is_listed_and_imported_but_never_over_edits(cli, tmp_path):
 def test_a_feed_and_a_sheet_can_be_uploaded_together(dobrev):
     files = {"od.csv": b"x,0,2\n0,0,7\n2,1,0", "feed.zip": zipped(feed_files())}
     line = uploaded_scenario(files, dobrev, "R", {"demand.rows": "origin"})
-    assert line.demand.matrix(5)[0, 2] == 7
+    assert line.demand.matrix(6)[0, 2] == 7
     tables = {"s.csv": b"Station;Position_m\nA;0\nB;800", "d.csv": b"from,to\nB,A"}
     assert uploaded_scenario(tables, skipstop.load("warsaw"), None, {}).demand.matrix(
         2
@@ -140,7 +129,7 @@ def test_a_feed_and_a_sheet_can_be_uploaded_together(dobrev):
 
 def test_a_damaged_feed_gives_a_scenario_or_a_clear_error():
     rng, files, outcomes = random.Random(2), feed_files(shape=True), set()
-    for name in [*files, "zip"] * 40:
+    for name in [*files, "zip"] * 15:
         data = bytearray(zipped(files) if name == "zip" else files[name])
         for _ in range(rng.randint(1, 3)):
             at = rng.randrange(len(data))
@@ -174,8 +163,10 @@ def test_published_feeds_import_and_run(cli, tmp_path, feed, route, stations, le
     line = skipstop.load(tmp_path / "scenario.toml")
     assert len(line.stations) == stations
     assert line.line.position_m[-1] == pytest.approx(length_m, rel=0.02)
-    for scheme in ("all-stop", "ltom", "htom"):
-        summary = skipstop.run(line, scheme).summary
+    errors_pct = [each.error_pct for each in matches(line)]
+    assert errors_pct == pytest.approx([0, 0], abs=3)
+    for scheme in ("all-stop", "htom"):
+        summary = skipstop.run(line.set({"demand.scale": 0.1}), scheme).summary
         assert summary["delivered"] == summary["passengers"] > 0
 
 

@@ -1,18 +1,12 @@
-"""A feed's routes, and the trips of one of them."""
+"""A feed's routes, and those that the user has asked for."""
 
-import math
-from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-
-import numpy as np
 
 from skipstop.errors import InputError, listed, suggest
 from skipstop.readers.gtfs.feed import Feed
-from skipstop.readers.gtfs.stations import Station, Stations
 from skipstop.readers.names import fold, tidy
-from skipstop.readers.tables import Column
-from skipstop.readers.tables.times import read_times
 
 _MODES = {0: "tram", 1: "metro", 2: "rail", 3: "bus", 4: "ferry", 5: "tram", 11: "bus", 12: "metro"}
 _EXTENDED_MODES = {
@@ -25,8 +19,9 @@ _EXTENDED_MODES = {
     7: "bus",
     8: "bus",
     9: "tram",
+    10: "ferry",
+    12: "ferry",
 }
-_MOST_REPEATS = 20_000
 
 
 @dataclass(frozen=True)
@@ -38,22 +33,12 @@ class Route:
     trips: int
 
     @property
+    def label(self) -> str:
+        return self.short_name or self.id
+
+    @property
     def title(self) -> str:
         return " ".join(dict.fromkeys(filter(None, (self.short_name, self.long_name)))) or self.id
-
-
-@dataclass(frozen=True)
-class FeedTrip:
-    """Times are from the first departure, and NaN where blank. It leaves at each of `starts_s`."""
-
-    service: str
-    direction: str
-    shape: str
-    stations: tuple[Station, ...]
-    arrivals_s: np.ndarray
-    departures_s: np.ndarray
-    distances: np.ndarray
-    starts_s: list[float]
 
 
 def list_routes(feed: Feed) -> list[Route]:
@@ -69,9 +54,28 @@ def list_routes(feed: Feed) -> list[Route]:
     return list(routes.values())
 
 
-def find_route(feed: Feed, wanted: str) -> Route:
+def find_routes(feed: Feed, wanted: Sequence[str]) -> list[Route]:
+    """`all` is every route but buses and ferries, unless one has that id."""
+    routes, found = list_routes(feed), []
+    for each in wanted:
+        is_all = each.lower() == "all" and all(route.id != each for route in routes)
+        found += _on_rails(feed, routes) if is_all else [_find(feed, routes, each)]
+    return list(dict.fromkeys(found))
+
+
+def _on_rails(feed: Feed, routes: list[Route]) -> list[Route]:
+    found = [route for route in routes if route.trips and route.mode not in ("bus", "ferry")]
+    if not found:
+        raise InputError(
+            f"--route all: leaves out buses and ferries, and {feed.name} has nothing else. "
+            f"Give --route for each that you want of: {listed((r.id for r in routes), 20)}."
+        )
+    return found
+
+
+def _find(feed: Feed, routes: list[Route], wanted: str) -> Route:
     """By its id, or else by its short or long name."""
-    routes, loose = list_routes(feed), fold(wanted)
+    loose = fold(wanted)
     tests: list[Callable[[Route], bool]] = [
         lambda route: route.id == wanted,
         lambda route: wanted in (route.short_name, route.long_name),
@@ -93,78 +97,3 @@ def find_route(feed: Feed, wanted: str) -> Route:
         name for route in routes for name in (route.id, route.short_name, route.long_name) if name
     )
     raise InputError(f"--route: {feed.name} has no route '{wanted}'. {suggest(wanted, names)}")
-
-
-def read_trips(feed: Feed, route: Route) -> list[FeedTrip]:
-    rows = feed.records(
-        "trips.txt", ["route_id", "trip_id", "service_id"], ["direction_id", "shape_id"]
-    )
-    trips = {row["trip_id"]: row for row in rows if row["route_id"] == route.id}
-    optional = [
-        "arrival_time",
-        "departure_time",
-        "shape_dist_traveled",
-        "pickup_type",
-        "drop_off_type",
-    ]
-    calls = _rows_of(
-        feed.table("stop_times.txt", ["trip_id", "stop_id", "stop_sequence"], optional), set(trips)
-    )
-    count, blank = len(calls["trip_id"]), math.nan
-    arrivals, departures = (
-        _clock(calls[name]) if name in calls else np.full(count, blank) for name in optional[:2]
-    )
-    arrivals, departures = np.fmin(arrivals, departures), np.fmax(arrivals, departures)
-    distances = calls[optional[2]].numbers(blank) if optional[2] in calls else np.full(count, blank)
-    barred = [
-        np.array(calls[name].raw()) == "1" if name in calls else False for name in optional[3:]
-    ]
-    served = ~np.broadcast_to(barred[0] & barred[1], count)
-    stops, trip_ids = Stations(feed).of(calls["stop_id"]), calls["trip_id"].raw()
-    rows_of: dict[str, list[int]] = defaultdict(list)
-    for row in np.argsort(calls["stop_sequence"].numbers(), kind="stable").tolist():
-        stops[row].served |= bool(served[row])
-        so_far = rows_of[trip_ids[row]]
-        if not (so_far and stops[so_far[-1]] is stops[row]):
-            so_far.append(row)
-    repeats, found = _frequencies(feed, set(trips)), []
-    for trip_id, at in rows_of.items():
-        if len(at) >= 2:
-            trip, first_s = trips[trip_id], float(np.nan_to_num(departures[at[0]]))
-            found.append(
-                FeedTrip(
-                    *(trip["service_id"], trip["direction_id"], trip["shape_id"]),
-                    tuple(stops[row] for row in at),
-                    *(arrivals[at] - first_s, departures[at] - first_s, distances[at]),
-                    repeats.get(trip_id) or [first_s],
-                )
-            )
-    if not found:
-        raise InputError(
-            f"{feed.name}: route {route.id} has no trip with two stops. Choose another."
-        )
-    return found
-
-
-def _rows_of(columns: dict[str, Column], trip_ids: set[str]) -> dict[str, Column]:
-    ours = np.array([cell in trip_ids for cell in columns["trip_id"].cells], bool)
-    return {name: column.only(ours[columns["trip_id"].codes]) for name, column in columns.items()}
-
-
-def _clock(column: Column) -> np.ndarray:
-    return read_times(column, blank=math.nan).start_s
-
-
-def _frequencies(feed: Feed, trip_ids: set[str]) -> dict[str, list[float]]:
-    """The departures of trips that repeat. A row's end time is not one of them."""
-    columns = feed.table("frequencies.txt", ["trip_id", "start_time", "end_time", "headway_secs"])
-    repeats: dict[str, list[float]] = defaultdict(list)
-    if columns:
-        columns = _rows_of(columns, trip_ids)
-        first_s, last_s = (read_times(columns[name]).start_s for name in ("start_time", "end_time"))
-        every_s = columns["headway_secs"].numbers()
-        wrong = (every_s < 1) | (last_s - first_s > every_s * _MOST_REPEATS)
-        columns["headway_secs"].refuse_any(wrong, "is too short for a headway in seconds.")
-        for trip_id, *span in zip(columns["trip_id"].raw(), first_s, last_s, every_s, strict=True):
-            repeats[trip_id] += np.arange(*span).tolist()
-    return repeats

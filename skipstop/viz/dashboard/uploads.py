@@ -6,7 +6,7 @@ from typing import Any
 
 import tomli_w
 
-from skipstop.calibration.draft import draft_scenario
+from skipstop.calibration.gtfs.draft import draft_scenario
 from skipstop.errors import InputError
 from skipstop.readers.archives import unzip
 from skipstop.readers.files import Files
@@ -38,7 +38,7 @@ def uploaded_scenario(
     if (feed := uploaded_feed(files)) is not None:
         if route is None:
             raise InputError(f"Choose a route of {feed.name}.")
-        contents |= draft_scenario(feed, route).files
+        contents |= draft_scenario(feed, [route]).files
         data = contents["scenario.toml"]
     elif latest:
         data = files[latest]
