@@ -13,8 +13,8 @@ from skipstop.scenario.line import Line, read_line
 from skipstop.scenario.line_settings import check_common_itineraries
 from skipstop.scenario.loading import Loading
 from skipstop.scenario.network import Network
-from skipstop.scenario.ridership.estimated import estimated_demand
-from skipstop.scenario.ridership.measured import measured_demand
+from skipstop.scenario.ridership.from_counts import estimated_demand
+from skipstop.scenario.ridership.from_trips import measured_demand
 from skipstop.scenario.settings import Settings
 from skipstop.scenario.stations import Stations
 

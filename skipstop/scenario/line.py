@@ -139,7 +139,7 @@ def station_table(sheet: Sheet) -> Table:
     """It has positions, or else coordinates."""
     on_map = {name: replace(_FIELDS[name], required=True) for name in ("lat", "lon")}
     try:
-        return find_table(sheet, _FIELDS, "Add it, or a column km, or the columns lat and lon.")
+        return find_table(sheet, _FIELDS, "It needs station, and position_m, km, or lat and lon.")
     except InputError as error:
         try:
             return find_table(sheet, _FIELDS | on_map | {"position_m": Field(POSITION.headers)})

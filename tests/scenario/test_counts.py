@@ -165,6 +165,8 @@ def test_the_warm_up_has_the_earlier_counts_and_the_mean_is_that_of_the_run():
         ("station,entries,exits\nA,-5,0", {}, "row 2, column 'entries': '-5' is negative"),
         ("stop,period,on,off\nA,AM,5,0\nB,PM,0,5", {}, r'period = "AM" }, or give the periods'),
         (GATES, {"times": {"AM": "7-9"}}, "demand.times: no header or column"),
+        ("stop,dir,on,off\nA,0,9,0\nB,1,1,0\nC,1,0,1", {}, "only 1 of 10 entries have a station"),
+        ("stop,on,off\nA,1,0\nB,0,1\n,9,9\n,9,9", {}, "most of its counts have no station"),
         (GATES, {"file": "c.csv"}, "demand.file: is for a table of trips"),
         (GATES, {"decay_km": 3}, "is for synthetic demand. Remove it or demand.counts"),
         (

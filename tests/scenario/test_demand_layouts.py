@@ -147,14 +147,14 @@ def test_a_remnant_is_refused_with_a_table_that_brings_in_the_rest():
     text = between_all(["MG Road", "Govt Ctr", "Wood Island Stn", "Aeroport", "Aquarium", "Quay"])
     with pytest.raises(skipstop.InputError, match="only 20 of 300 trips fit the line") as error:
         read(text, TOWN)
-    assert "\nOnly in the file: MG Road, Govt Ctr, Wood Island Stn, Aeroport.\n" in str(error.value)
+    assert "nothing: MG Road, Govt Ctr, Wood Island Stn, Aeroport.\n" in str(error.value)
     pasted = tomllib.loads(str(error.value)[str(error.value).index("[demand.") :])
     assert read(text, TOWN, **pasted["demand"]).demand.total == 300
     assert read(text, TOWN, use_remnant=True).demand.total == 20
 
 
 def test_a_matrix_of_unknown_codes_shows_them():
-    with pytest.raises(skipstop.InputError, match=r'(?s)file: X1, X2, X3\..*# "\?" = "Ash"'):
+    with pytest.raises(skipstop.InputError, match=r'(?s)nothing: X1, X2, X3\..*# "\?" = "Ash"'):
         read("Title\n,X1,X2,X3\nX1,0,1,2\nX2,1,0,2\nX3,1,2,0", rows="origin")
 
 
@@ -166,6 +166,16 @@ def test_one_lines_small_share_of_a_network_is_no_remnant():
 def test_one_busy_station_under_another_name_leaves_a_remnant():
     with pytest.raises(skipstop.InputError, match="only 200 of 1,100 trips"):
         read(between_all(TOWNS[:5]) + "\nHarbour,Airport,900", TOWN)
+
+
+def test_a_remnant_is_noticed_although_every_station_is_mentioned():
+    with pytest.raises(skipstop.InputError, match=r'(?s)only 300 of 1,200.*"Quay Stn" = "Quay"'):
+        read(between_all(TOWNS) + "\nQuay Stn,Airport,900", TOWN)
+    codes = [*(f"Z{n}" for n in range(5)), "Quay"]
+    text = "from,to,n\n" + "\n".join(f"{name},{code},1" for name in TOWNS for code in codes)
+    with pytest.raises(skipstop.InputError, match="only 6 of 36 trips fit the line"):
+        read(text, TOWN)
+    assert read(between_all(TOWNS) + "\nOther lines,Airport,900", TOWN).demand.total == 300
 
 
 def test_hours_that_nobody_chose_do_not_pick_a_remnant():

@@ -121,14 +121,19 @@ def _groups(rows: Rows, figures: Figures) -> tuple[list[tuple[str, str]], np.nda
         rows.columns[field].texts() if field in rows.columns else [""] * len(rows)
         for field in ("line", "direction")
     )
-    found: dict[tuple[str, str], int] = {}
-    codes = []
-    for field in figures.fields:
-        for line, direction in zip(lines, directions, strict=True):
-            direction = (rows.headings[field].direction or direction).lower()
-            group = ("", "") if direction in _EITHER_WAY else (line, direction)
-            codes.append(found.setdefault(group, len(found)))
-    return list(found), np.array(codes, int)
+    labels = [
+        (line, rows.headings[field].direction or direction)
+        for field in figures.fields
+        for line, direction in zip(lines, directions, strict=True)
+    ]
+    groups: dict[tuple[str, str], int] = {}
+    codes = {}
+    for line, direction in dict.fromkeys(labels):
+        # A sign matters, as between 1 and -1.
+        way = fold(direction) if direction[:1].isalpha() else direction
+        group = ("", "") if way in _EITHER_WAY else (line, way)
+        codes[line, direction] = groups.setdefault(group, len(groups))
+    return list(groups), np.array([codes[label] for label in labels], int)
 
 
 def _days(rows: Rows, figures: Figures, demand: DemandSettings, said: list[str]) -> np.ndarray:

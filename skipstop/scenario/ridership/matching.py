@@ -15,7 +15,7 @@ from skipstop.scenario.ridership.names import Names
 OFF_LINE = -1
 _SHOWN = 50
 # One line's share of a network's file may be small, but it names nearly all the line's stations.
-_MANY_UNMENTIONED = 0.25
+_MANY = 0.25
 USE_ANYWAY = "set demand.use_remnant = true"
 
 
@@ -34,7 +34,9 @@ class Matching:
         self._unmentioned = [line.names[at] for at in sorted({*range(len(line))} - {*matched})]
         if len(self._unmentioned) == len(line):
             ours = f"{file}: none of its stations is on the {line.called}."
-            raise InputError(self._with_advice(ours) if names else f"{ours} It has no rows.")
+            raise InputError(
+                self._with_advice(ours, self._unmentioned) if names else f"{ours} It has no rows."
+            )
 
     def by_interchange(self) -> tuple[np.ndarray, np.ndarray]:
         """The stations, with other lines' at their interchange; and which names only "*" brings."""
@@ -64,30 +66,39 @@ class Matching:
 
         Each row has an `amount` of `what`, and a name at each of its `ends`.
         """
-        if self._demand.use_remnant or not self._unmentioned or not self.strangers:
-            return
         used = amount[~lost].sum()
-        if used >= amount[lost].sum():
+        if self._demand.use_remnant or not self.strangers or used >= amount[lost].sum():
             return
-        could_all_be_ours = len(self.strangers) <= len(self._unmentioned)
-        suspects = set(self.strangers if could_all_be_ours else self._likely)
+        missing = self._unmentioned or self._missing_at_one_end(ends)
+        is_own_file = len(self.strangers) <= max(len(missing), 1, _MANY * len(self._line))
+        # In the line's own file, a station may also go by a second name.
+        wanted = missing or self._line.names * is_own_file
+        likely = likely_pairs(tuple(self.strangers), tuple(dict.fromkeys(wanted)))
+        suspects = set(self.strangers if len(self.strangers) <= len(missing) else likely)
         ours = (self.stations != OFF_LINE) | np.array([name in suspects for name in self._names])
         regained = amount[lost & np.all([ours[end] for end in ends], axis=0)].sum()
-        many = len(self._unmentioned) >= max(2, _MANY_UNMENTIONED * len(self._line))
-        if many or regained > used:
-            raise InputError(
-                self._with_advice(
-                    f"{self._file}: only {used:,.0f} of {amount.sum():,.0f} {what} fit the "
-                    f"{self._line.called}, since the file never mentions {len(self._unmentioned)} "
-                    f"of its {len(self._line)} stations. If that is right, {USE_ANYWAY}."
-                )
+        if len(missing) >= max(2, _MANY * len(self._line)) or regained > used:
+            problem = (
+                f"{self._file}: only {used:,.0f} of {amount.sum():,.0f} {what} fit the "
+                f"{self._line.called}, and the names seem to be the cause. If the rest do lie "
+                f"elsewhere, {USE_ANYWAY}."
             )
+            raise InputError(self._with_advice(problem, missing or list(likely.values())))
+
+    def _missing_at_one_end(self, ends: Sequence[np.ndarray]) -> list[str]:
+        """As where the origins are given by name, and the destinations by an unknown code."""
+        for end in ends:
+            used = self.stations[np.bincount(end, minlength=len(self.stations)) > 0]
+            missing = [self._line.names[at] for at in sorted({*range(len(self._line))} - {*used})]
+            if len(self._line) / 2 < len(missing) <= (used == OFF_LINE).sum():
+                return missing
+        return []
 
     @property
     def warnings(self) -> list[str]:
         if not self._unmentioned:
             return []
-        nearest = {station: name for name, station in self._likely.items()}
+        nearest = self._likely_names(self._unmentioned)
         hints = [
             f"{station} (nearest in the file: {nearest[station]})"
             if station in nearest
@@ -98,23 +109,23 @@ class Matching:
         said = f"{self._file} never mentions these stations: {'; '.join(hints)}{more}."
         if self.strangers:
             said += f" Its own names off the {self._line.called}: {listed(self.strangers, 20)}."
-        return [f"{said} {self._table()}" if self._likely else said]
+        return [f"{said} {self._table(self._unmentioned)}" if nearest else said]
 
-    @cached_property
-    def _likely(self) -> dict[str, str]:
-        return likely_pairs(tuple(self.strangers), tuple(self._unmentioned))
+    def _likely_names(self, stations: list[str]) -> dict[str, str]:
+        pairs = likely_pairs(tuple(self.strangers), tuple(stations))
+        return {station: name for name, station in pairs.items()}
 
-    def _with_advice(self, problem: str) -> str:
-        theirs = f"Only in the file: {listed(self.strangers, _SHOWN)}."
-        ours = f"Only on the {self._line.called}: {listed(self._unmentioned, _SHOWN)}."
-        return "\n".join([problem, theirs, ours, self._table()])
+    def _with_advice(self, problem: str, missing: list[str]) -> str:
+        theirs = f"The file's names that match nothing: {listed(self.strangers, _SHOWN)}."
+        ours = f"The stations that they may mean: {listed(missing, _SHOWN)}."
+        return "\n".join([problem, theirs, ours, self._table(missing)])
 
-    def _table(self) -> str:
+    def _table(self, missing: list[str]) -> str:
         """The pairs to paste, with a line to fill in for each station that has no likely name."""
-        given, names = self._demand.stations, {ours: name for name, ours in self._likely.items()}
+        given, names = self._demand.stations, self._likely_names(missing)
         rows = [] if isinstance(given, str) else [tomli_w.dumps(given)]
-        rows += [tomli_w.dumps({names[s]: s}) for s in self._unmentioned if s in names]
-        unpaired = [station for station in self._unmentioned if station not in names]
+        rows += [tomli_w.dumps({names[each]: each}) for each in missing if each in names]
+        unpaired = [station for station in missing if station not in names]
         rows += [f"# {tomli_w.dumps({'?': station})}" for station in unpaired[:_SHOWN]]
         advice = "Check these likely pairs" if names else "Fill in the file's names"
         if isinstance(given, str):
