@@ -199,6 +199,14 @@ def test_the_estimate_is_labelled_stored_and_swept(cli, tmp_path):
     assert synthetic.settings.provenance == "Synthetic demand."
 
 
+def test_a_sweep_over_kinds_of_demand_names_them(tmp_path):
+    counts = {"counts": str(write(tmp_path / "c.csv", GATES)), "scale": 0.02}
+    kinds = {"demand": [counts, {"passengers_per_hour": 60}]}
+    skipstop.sweep(FOUR | {"end": "07:10"}, kinds, tmp_path / "s", ["all-stop"], 1, jobs=1)
+    notes = Sweep.read(tmp_path / "s").experiment.notes
+    assert notes == "Demand is estimated or synthetic at every point."
+
+
 def test_uploaded_counts_are_known_by_their_columns():
     files = {"x.csv": GATES.replace("A,", "1,").encode(), "codes.csv": b"1,A"}
     found = uploaded_scenario(files, skipstop.load(FOUR), None, {"demand.stations": "codes.csv"})
