@@ -1,6 +1,8 @@
 """What must hold in every run, checked from its tables alone."""
 
 import numpy as np
+import pandas as pd
+import pytest
 from hypothesis import strategies as st
 
 from skipstop.schedules.pattern import berth_of
@@ -13,6 +15,30 @@ def check(result):
     check_loads(result)
     check_vehicles(result)
     check_motion(result)
+    check_energy(result)
+
+
+def check_energy(result):
+    """What is drawn is used, lost or burnt, but for what the moving vehicles hold at either end."""
+    used, parts = result.summary, result.scenario.lines
+    settings, wagon = result.scenario.settings, parts[0].settings.wagon
+    assert result.power.power_kw.sum() / 3600 == pytest.approx(used["net_kwh"], rel=1e-6)
+    assert result.feeding.burnt_kwh.sum() == pytest.approx(used["burnt_kwh"], rel=1e-6)
+    assert min(used["regenerated_kwh"], used["burnt_kwh"]) >= 0
+    opposing_kwh = (used["resistance_kwh"] + used["nose_drag_kwh"]) * wagon.traction_efficiency
+    lost_kwh = used["traction_loss_kwh"] + used["brake_kwh"] * (1 - wagon.regen_efficiency)
+    held_kwh = used["net_kwh"] - opposing_kwh - used["auxiliary_kwh"] - lost_kwh - used["burnt_kwh"]
+    moves, stops = result.trajectories, result.stops
+    moves = moves[moves.time_s.isin([settings.start, settings.end])]
+    left = stops.sort_values("departed_s")[["vehicle", "departed_s", "wagons", "load"]]
+    moves = pd.merge_asof(
+        moves.assign(departed_s=moves.time_s.astype(float)), left, "departed_s", by="vehicle"
+    )
+    mass_kg = moves.wagons * wagon.mass_t * 1000 + moves.load * wagon.passenger_kg
+    signs = np.where(moves.time_s == settings.end, 1, -1)
+    kinetic_kwh = (signs * mass_kg * moves.speed_ms**2 / 2).sum() / 3.6e6
+    # A vehicle alongside another in a terminal has no row, and is braking.
+    assert held_kwh == pytest.approx(kinetic_kwh, abs=1e-3 * used["net_kwh"] + 2)
 
 
 def check_passengers(result):
@@ -135,6 +161,11 @@ def lines(draw, systems=("moving-block", "virtual-coupling", "fixed-block"), mos
         "dwell.model": draw(st.sampled_from(["fixed", "bauer", "crowding", "tram"])),
         "dwell.seconds": draw(st.sampled_from([0, 10, 33.3])),
         "dwell.max_retries": 2,
+        "wagon.regen_efficiency": 0.7,
+        "wagon.traction_efficiency": 0.85,
+        "wagon.auxiliary_kw": 20,
+        "power": draw(st.sampled_from([{}, {"borders_m": []}, {"section_m": 150}])),
+        "running.supplement_pct": draw(st.sampled_from([0, 0, 4, 25])),
         "dwell.spread_pct": draw(st.sampled_from([0, 0, 40])),
         "running.spread_pct": draw(st.sampled_from([0, 0, 15])),
         "service.dispatch_sd_s": draw(st.sampled_from([0, 0, 60])),

@@ -66,6 +66,8 @@ def scenarios(draw, without=(), flows=(40, 60, 90), demands=(300, 1500)):
         "cold": {"demand.warm_up": False},
         "loops": {"line.loops": pick("all", ["S2"])},
         "quickest": {"demand.route_choice": "quickest"},
+        "power": {"power.section_m": pick(300, 1700), "wagon.regen_efficiency": 0.7},
+        "supplement": {"running.supplement_pct": pick(3, 15)},
         "chance": {
             "service.dispatch_sd_s": pick(0, 20, 90),
             "running.spread_pct": pick(0, 8),

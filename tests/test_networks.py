@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
+from invariants import check_energy
 from mixed import with_timetable_file
 from networks import line, network
 from own_agents import Erratic, Usual, Whimsical
@@ -82,7 +83,8 @@ def random_network(seed):
     if scheme == "file":
         changes["timetable"] = list(_calls(shape, gap_min=pick(6, 9)))
     irregular = {"service.dispatch_sd_s": 50, "running.spread_pct": 12, "dwell.spread_pct": 30}
-    return changes | pick({}, irregular), scheme
+    energy = {"power.section_m": 700, "wagon.regen_efficiency": 0.7, "running.supplement_pct": 8}
+    return changes | pick({}, irregular) | pick({}, energy), scheme
 
 
 def _operations(stations, own, scheme):
@@ -233,6 +235,7 @@ def test_every_run_is_safe_and_carries_everybody_through_a_breakdown(case, agent
     check_journeys(result)
     check_motion(result)
     check_order(result)
+    check_energy(result)
     planned = result.stops.query("planned_arrival_s.between(@SEVEN, @SEVEN + 1200)")
     assert planned.groupby(["line", "direction"]).ngroups == 2 * len(case[0]["lines"])
 

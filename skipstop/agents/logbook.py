@@ -111,6 +111,7 @@ class Logbook:
         self.calls: list[Call] = []
         self.mid_line: list[list[tuple[float, Trip]]] = [[] for _ in range(2 * lines)]  # by route
         self.standby_wagon_s, self.fleet = [0.0] * lines, [0] * lines
+        self.standbys = array("d")  # for each: the line, the wagons, from when and until when
         self._trips = self._vehicles = 0
 
     @property
@@ -170,3 +171,4 @@ class Logbook:
         """Only the time between the run's start and end counts."""
         counted_s = min(to_s, self._end_s) - max(from_s, self._start_s)
         self.standby_wagon_s[line] += wagons * max(counted_s, 0.0)
+        self.standbys.extend((line, wagons, from_s, to_s))

@@ -312,18 +312,30 @@ class Vehicle(mesa.Agent):  # type: ignore[misc]
         else:
             self._head_on(trip.course.pace(self.index, trip.scores[self.index]))
 
-    def _head_on(self, pace: float) -> None:
+    def _head_on(self, pace: float, is_passing: bool = False) -> None:
         """Drive to the next call."""
         course, self.trip.last_left = self.trip.course, (self.index, self._track.clock_s)
-        self._expected_s += course.driven_s[self.index] / pace
-        self._pace = pace
+        run, self._pace = self.index, pace
+        self._expected_s += course.driven_s[run] / pace
         self.aim_at(self.index + 1)
         if self.at_last_call and self.stop.is_wide:
             self._track.give_own_track(self.row, self.stop.rear_m)
         leeway_m = 0.0 if self.at_last_call else course.leeway_m
         self._track.send(self.row, course.stops_m[self.index], self.load, pace, leeway_m)
+        if course.driving:
+            self._ease(run, is_passing)
         if self.stop.loop is not None and self.stop.loop.is_passed_by(self.trip):
             self._track.keep_to_main(self.row)
+
+    def _ease(self, run: int, is_passing: bool) -> None:
+        """Cruise and coast through the run's supplement, or what lateness has left of it."""
+        trip, now_s = self.trip, self._track.clock_s
+        driving, due_s = trip.course.driving[run], trip.arrivals_s[run + 1] - trip.saved_s
+        left_s = (due_s - now_s) * driving.planned_s / trip.course.run_s[run]
+        haste, takes_s = driving.haste(left_s, is_passing)
+        self._track.ease(self.row, driving.curve, haste)
+        if not is_passing:
+            self._expected_s -= (driving.planned_s - takes_s) / self._pace
 
     def aim_at(self, index: int) -> None:
         course = self.trip.course

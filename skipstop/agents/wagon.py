@@ -62,10 +62,10 @@ class Wagon(Vehicle):
         self.stop.platform.see_off(trip, self.index, passing_s, full, now_s)
         self._timekeeper.excuse(trip, self.index)
         self._expected_s -= trip.course.passing_saves_s[self.index] / self._pace
-        self._head_on(self._pace)
+        self._head_on(self._pace, is_passing=True)
 
-    def _head_on(self, pace: float) -> None:
-        super()._head_on(pace)
+    def _head_on(self, pace: float, is_passing: bool = False) -> None:
+        super()._head_on(pace, is_passing)
         if self.trip.course.on_request and not self.at_last_call:
             self.stop.nearing.append(self)
             self._track.leave_open(self.row)

@@ -4,6 +4,7 @@ from skipstop.errors import InputError
 
 STATIONS = 1_000
 LINES = 100
+SECTIONS = 10_000
 NAMES = 100_000
 LINE_M = 5_000_000
 PASSENGERS = 20_000_000

@@ -53,6 +53,12 @@ METRICS = {
     "tunnel_stops": Metric("Stops in the tunnel", "", -1),
     "headway_cv": Metric("Headway irregularity", "CV", -1, 2),
     "overtakes": Metric("Overtakes", "", 0),
+    "passenger_km": Metric("Distance ridden", "passenger-km", 0),
+    "traction_loss_kwh": Metric("Losses in traction", "kWh", -1),
+    "brake_kwh": Metric("Braking work", "kWh", 0),
+    "burnt_kwh": Metric("Regenerated but burnt", "kWh", -1),
+    "peak_kw": Metric("Peak power", "kW", -1),
+    "net_wh_per_passenger_km": Metric("Energy a passenger-km", "Wh", -1, 1),
 }
 COUNTS = {
     "passengers",
@@ -67,7 +73,8 @@ CAPACITY = "capacity_wagons_per_hour"
 MEASURES = METRICS | {CAPACITY: Metric("Tube capacity", "wagons/h", 1)}
 HEADLINE = (
     *("mean_journey_s", "mean_wait_s", "mean_ride_s", "p95_wait_s", "left_behind"),
-    *("net_kwh", "net_kwh_per_wagon_km", "wagons_per_hour", "fleet"),
+    *("net_kwh", "net_kwh_per_wagon_km", "net_wh_per_passenger_km", "peak_kw"),
+    *("wagons_per_hour", "fleet"),
 )
 _SHORT_NAMES = {
     "journey": "mean_journey_s",

@@ -16,6 +16,7 @@ from skipstop.results.coping import short_of_demand, short_of_flow
 from skipstop.results.glance import GLANCE, small_table
 from skipstop.results.legs import Rides, legs_table, sections_table
 from skipstop.results.metrics import METRICS
+from skipstop.results.power import Power
 from skipstop.results.shortfalls import Kind, Shortfall
 from skipstop.results.tallies import headways_s, hourly_rate, wagons_needed
 from skipstop.results.trajectories import Recorder
@@ -37,6 +38,7 @@ class Result:
         self._mid_line = [list(passings) for passings in logbook.mid_line]
         self._until_s = min(track.clock_s, self.scenario.settings.end)
         self._energy = track.energy(logbook.standby_wagon_s)
+        self._power = Power.of(railway)
         self._overtakes = int(track.rules["overtakes"].sum())
         self._fleets = [self._fleet(each, logbook.fleet[each.number]) for each in plan.services]
         self.summary = self._summarise()
@@ -44,7 +46,7 @@ class Result:
     def __getstate__(self) -> dict[str, Any]:
         """The finished tables, without the engine's records or any class of the user's."""
         names = ["scenario", "scheme", "seed", "frequency", "summary", "warnings", "shortfalls"]
-        names += ["passengers", "stops", "legs", "sections", "left_behind_at"]
+        names += ["passengers", "stops", "legs", "sections", "left_behind_at", "power", "feeding"]
         if self._recorder is not None or "trajectories" in vars(self):
             names.append("trajectories")
         return {name: getattr(self, name) for name in names} | {"_recorder": None}
@@ -141,6 +143,16 @@ class Result:
         return sections_table(self.scenario, self._rides, self._calls)
 
     @cached_property
+    def power(self) -> pd.DataFrame:
+        """A row for each second of the run."""
+        return self._power.by_second()
+
+    @cached_property
+    def feeding(self) -> pd.DataFrame:
+        """A row for each feeding section."""
+        return self._power.by_section()
+
+    @cached_property
     def left_behind_at(self) -> np.ndarray:
         """For each passenger, the platform at which they last were; or -1."""
         return np.where(self._log["left_behind"] > 0, self._log["stuck_at"], -1)
@@ -188,7 +200,9 @@ class Result:
             "wagon_km": energy.wagon_km,
             "wagons_per_hour": self._flow(),
             "fleet": sum(self._fleets),
-            **asdict(energy),
+            "auxiliary_kwh": energy.auxiliary_kwh,
+            "resistance_kwh": energy.resistance_kwh,
+            "nose_drag_kwh": energy.nose_drag_kwh,
             "net_kwh_per_wagon_km": energy.net_kwh / energy.wagon_km if energy.wagon_km else None,
             "transfers": int(log["transfers"].sum()),
             "mean_delay_s": _mean(np.array(delays_s)),
@@ -196,6 +210,11 @@ class Result:
             "headway_cv": _mean(np.array([s.std() / s.mean() for s in gaps_s if len(s) > 1])),
             "overtakes": self._overtakes,
             "copes": not any(each.kind.overload for each in self.shortfalls),
+            **asdict(energy),
+            "peak_kw": self._power.peak_kw,
+            "net_wh_per_passenger_km": (
+                1000 * energy.net_kwh / energy.passenger_km if energy.passenger_km else None
+            ),
         }
 
     def _fleet(self, service: Service, brought_out: int) -> int:

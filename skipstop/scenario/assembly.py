@@ -8,6 +8,7 @@ from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.readers.files import Files
 from skipstop.scenario.demand import Demand, synthetic_demand
+from skipstop.scenario.feeding import check_power
 from skipstop.scenario.journeys import Journeys, distances_m
 from skipstop.scenario.line import Line, read_line
 from skipstop.scenario.line_settings import check_common_itineraries
@@ -25,6 +26,7 @@ def read_network(
     lines = [_read_line(name, own, files, warnings) for name, own in by_line.items()]
     for line, own in zip(lines, by_line.values(), strict=True):
         _check_consist(own, line)
+        check_power(own, line)
     network = Network(lines, settings.walk, settings.demand.change_s)
     check_names(settings, network)
     check_common_itineraries(settings, network)

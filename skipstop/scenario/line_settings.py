@@ -27,12 +27,18 @@ def merged(written: Mapping[str, Any], settings: Settings) -> dict[str, Settings
             key: item for key, item in written.get("service", {}).items() if key not in dropped
         }
         parts = {"service": common | table.service, "wagon": written.get("wagon", {}) | table.wagon}
+        power = dict(written.get("power", {}))
+        if table.power.keys() & {"section_m", "borders_m"}:
+            power = {"reversible": settings.power.reversible}
         try:
             checked = on_service_day(check(Settings, {**written, **parts}, "\0"))
+            own_power = check(Settings, {"power": power | table.power}, "\0").power
         except InputError as error:
             raise InputError(str(error).replace("\0: ", f"lines.{name}.")) from None
         keys = {key: getattr(table, key) for key in LineSettings.model_fields}
-        found[name] = checked.model_copy(update={"line": LineSettings.model_construct(**keys)})
+        found[name] = checked.model_copy(
+            update={"line": LineSettings.model_construct(**keys), "power": own_power}
+        )
     return found
 
 

@@ -137,6 +137,12 @@ class Network(Stations):
         alone.lines = [self.lines[line]]
         return alone
 
+    def first_on(self, line: int, section: int) -> tuple[int, int, bool]:
+        """The first line on this track, its number for the section, and if it is reversed."""
+        users = self._users[self._track(line, section)]
+        own = next(side for side in users if side.line == line)
+        return users[0].line, users[0].station, users[0].direction != own.direction
+
     def follows_merge(self, platform: int) -> bool:
         """Whether two tracks join just before the platform."""
         return len({self.section_before(side) for side in self.sides[platform]} - {None}) > 1

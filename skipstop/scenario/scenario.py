@@ -26,6 +26,8 @@ _REPLACES = {
     "demand.file": (*SYNTHETIC_KEYS, *COUNTS_KEYS),
     "demand.counts": (*SYNTHETIC_KEYS, *TRIPS_KEYS),
     "demand.passengers_per_hour": (*TRIPS_KEYS, *COUNTS_KEYS, *TABLE_KEYS, "period"),
+    "power.section_m": ("borders_m",),
+    "power.borders_m": ("section_m",),
 }
 
 

@@ -7,17 +7,22 @@ from pydantic import Field, model_validator
 from skipstop.readers import limits
 from skipstop.readers.clock import following
 from skipstop.readers.toml import Clock, Name, Section, WrongKey
+from skipstop.scenario.setting_types import Supplement
 
 BUILT_IN_SCHEMES = ("all-stop", "ltom", "htom", "ab")
 
 Flow = Annotated[float, Field(ge=0.1, le=100_000)]
 
 
-class PlainSettings(Section):
+class _Scheme(Section):
+    supplement_pct: Supplement | None = None
+
+
+class PlainSettings(_Scheme):
     kind: Literal["all-stop", "ltom"]
 
 
-class CycleSettings(Section):
+class CycleSettings(_Scheme):
     kind: Literal["cycle"]
     hops: list[Annotated[int, Field(ge=1)]] = Field([1, 2, 3, 4], min_length=1)
     berths: list[int] | None = None
@@ -36,13 +41,13 @@ class CycleSettings(Section):
         return self
 
 
-class ABSettings(Section):
+class ABSettings(_Scheme):
     kind: Literal["ab"]
     shared: list[Name] | None = None
     a: list[Name] | None = None
 
 
-class ExplicitSettings(Section):
+class ExplicitSettings(_Scheme):
     kind: Literal["explicit"]
     patterns: list[Annotated[list[Name], Field(min_length=2)] | Literal["all"]] = Field(
         min_length=1
@@ -50,7 +55,7 @@ class ExplicitSettings(Section):
     wagons: int | None = Field(None, ge=1, le=50)
 
 
-class SwitchSettings(Section):
+class SwitchSettings(_Scheme):
     kind: Literal["switch"]
     quiet: Name = "ltom"
     busy: Name = "htom"
@@ -68,12 +73,12 @@ class SwitchSettings(Section):
         return self
 
 
-class TimetableSettings(Section):
+class TimetableSettings(_Scheme):
     kind: Literal["timetable"]
     file: str
 
 
-class ByLineSettings(Section):
+class ByLineSettings(_Scheme):
     """A line that is not named runs all-stop."""
 
     kind: Literal["by-line"]

@@ -14,6 +14,7 @@ Speed = Annotated[float, Field(ge=5, le=500)]
 Amount = Annotated[float, Field(ge=0, le=1e9)]
 Positive = Annotated[float, Field(gt=0, le=1e9)]
 Deviation = Annotated[float, Field(ge=0, le=1800)]
+Supplement = Annotated[float, Field(ge=0, le=100)]
 Headway = Annotated[float, Field(ge=1, le=36_000)]
 
 

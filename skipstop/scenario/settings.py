@@ -22,6 +22,7 @@ from skipstop.scenario.setting_types import (
     Rate,
     Speed,
     Stretch,
+    Supplement,
     check_order,
 )
 
@@ -46,10 +47,11 @@ class LineSettings(FileOptions):
 
 
 class NetworkLine(LineSettings):
-    """`service` and `wagon` are checked once they are laid over the common tables."""
+    """`service`, `wagon` and `power` are checked once they are laid over the common tables."""
 
     service: dict[str, Any] = {}
     wagon: dict[str, Any] = {}
+    power: dict[str, Any] = {}
 
 
 class Walk(Section):
@@ -93,9 +95,28 @@ class SignallingSettings(Section):
     signals: list[float] | str | None = None
 
 
+class PowerSettings(Section):
+    section_m: Positive | None = None
+    borders_m: list[float] | None = Field(None, max_length=limits.SECTIONS)
+    reversible: bool = False
+
+    @model_validator(mode="after")
+    def _one_way_of_cutting(self) -> Self:
+        if self.section_m is not None and self.borders_m is not None:
+            raise WrongKey("borders_m", "give either this or section_m, not both.")
+        if any(further <= nearer for nearer, further in pairwise(self.borders_m or ())):
+            raise WrongKey("borders_m", "list the borders in rising order, each once.")
+        return self
+
+    @property
+    def has_sections(self) -> bool:
+        return self.section_m is not None or self.borders_m is not None
+
+
 class RunningSettings(Section):
     model: Literal["physics", "bauer"] = "physics"
     coast_from_kmh: Speed | None = None
+    supplement_pct: Supplement = 0
     spread_pct: float = Field(0, ge=0, le=50)
     random: bool = True
     step_s: float = Field(0.25, ge=0.005, le=1)
@@ -246,6 +267,7 @@ class Settings(Section):
     walk: list[Walk] = []
     wagon: WagonSettings = Field(default_factory=WagonSettings)
     signalling: SignallingSettings = Field(default_factory=SignallingSettings)
+    power: PowerSettings = Field(default_factory=PowerSettings)
     running: RunningSettings = Field(default_factory=RunningSettings)
     dwell: DwellSettings = Field(default_factory=DwellSettings)
     demand: DemandSettings = Field(default_factory=DemandSettings)
@@ -282,6 +304,10 @@ class Settings(Section):
             raise WrongKey("lines", "give each line a name, without a full stop in it.")
         if len(self.lines) > 1 and self.signalling.signals is not None:
             raise WrongKey("signalling.signals", "are positions on one line. Remove the key.")
+        if len(self.lines) > 1 and self.power.borders_m:
+            raise WrongKey(
+                "power.borders_m", "are along one line. Give lines.NAME.power.borders_m."
+            )
         for name, table in self.schemes.items():
             for line in table.lines if isinstance(table, ByLineSettings) else ():
                 self._check_line(line, f"schemes.{name}.lines")
@@ -308,6 +334,14 @@ class Settings(Section):
     @property
     def scheme_names(self) -> list[str]:
         return list(dict.fromkeys([*BUILT_IN_SCHEMES, *self.schemes]))
+
+    def supplement_pct(self, scheme: str, within: str = "", line: str = "") -> float:
+        """The scheme's own; else that of the day or network that it is `within`; else the usual."""
+        outer = self.schemes.get(within)
+        between = outer.lines.get(line, "") if isinstance(outer, ByLineSettings) else ""
+        tables = (self.schemes[name] for name in (scheme, between, within) if name in self.schemes)
+        given = (each.supplement_pct for each in tables if each.supplement_pct is not None)
+        return next(given, self.running.supplement_pct)
 
     def check_scheme(self, name: str) -> None:
         if name not in self.scheme_names:

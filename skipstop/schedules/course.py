@@ -15,6 +15,7 @@ from skipstop.scenario.assembly import check_spacing
 from skipstop.scenario.line import DIRECTIONS, DOWN, UP
 from skipstop.schedules.pattern import Pattern, Scheme, Way, colour
 from skipstop.schedules.running import bauer_mean_s, bauer_spread_s
+from skipstop.schedules.supplement import Driver, Driving, Leg
 from skipstop.track import DOCKED, Track
 from skipstop.track.layout import along
 from skipstop.track.links import route_of
@@ -33,7 +34,8 @@ class Course:
 
     `passing_saves_s` is the running time that a request stop costs.
     `run_s` is the mean time of a lone vehicle, `spread_s` its standard deviation, and `driven_s`
-    the time that physics alone gives. If that `is_fastest`, chance can only add to it.
+    the time that physics alone gives. If that `is_fastest`, chance can only add to it. With a
+    supplement, `driving` says how each run is driven.
     """
 
     direction: int
@@ -55,6 +57,7 @@ class Course:
     spread_s: Sequence[float] = ()
     driven_s: Sequence[float] = ()
     is_fastest: bool = False
+    driving: Sequence[Driving] = ()
 
     @property
     def ends(self) -> Ends:
@@ -123,10 +126,13 @@ class Course:
 
 
 class Surveyor:
-    """Turns patterns into courses, refusing those that the line cannot take."""
+    """Turns patterns into courses, refusing those that the line cannot take.
 
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario, settings = scenario, scenario.settings
+    `within` names a scheme that these are part of, whose supplement they take if they have none.
+    """
+
+    def __init__(self, scenario: Scenario, within: str = "") -> None:
+        self._scenario, self._within, settings = scenario, within, scenario.settings
         self._length_m = settings.wagon.length_m
         self.pitch_m = self._length_m + settings.signalling.margin_m
         self._platform_m = settings.room_m
@@ -209,6 +215,9 @@ class Surveyor:
         driven_s = list(self._drive_alone(course))
         if course.on_request:
             course = replace(course, passing_saves_s=self._passing_saves_s(course, driven_s))
+        if supplement_pct := settings.supplement_pct(name, self._within, self._scenario.line.name):
+            course = self._eased(course, supplement_pct)
+            driven_s = [each.planned_s for each in course.driving]
         share = settings.running.spread_pct / 100
         if settings.running.model == "physics":
             return replace(
@@ -230,6 +239,28 @@ class Surveyor:
             for mean_s, length_m in zip(run_s, lengths_m, strict=True)
         ]
         return replace(course, run_s=run_s, spread_s=spread_s, driven_s=driven_s)
+
+    def _eased(self, course: Course, supplement_pct: float) -> Course:
+        if self._scenario.settings.running.model == "bauer":
+            raise InputError(
+                "supplement_pct: Bauer's running times are measured, with whatever slack they had. "
+                'Remove the supplement, or set running.model = "physics".'
+            )
+        driver = self._driver
+        legs = [Leg(course.direction, course.wagons, *ends) for ends in pairwise(course.stops_m)]
+        driving = [driver.plan(leg, supplement_pct) for leg in legs]
+        saves_s = [0.0] * len(course.passing_saves_s)
+        for call in range(1, len(legs) * course.on_request):
+            before, leg = legs[call - 1 : call + 1]
+            driving[call] = driver.with_passing(leg, driving[call], before, driving[call - 1])
+            through_s = driver.flat_out_s(leg._replace(from_m=before.from_m))
+            saves_s[call] = driving[call - 1].planned_s + driving[call].planned_s
+            saves_s[call] -= through_s * (1 + supplement_pct / 100)
+        return replace(course, driving=driving, passing_saves_s=saves_s)
+
+    @cached_property
+    def _driver(self) -> Driver:
+        return Driver(Track(self._scenario, [self._platform_m], 0.0))
 
     def _passing_saves_s(self, course: Course, driven_s: list[float]) -> list[float]:
         """Drive past every other call, and then past the rest."""

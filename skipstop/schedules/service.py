@@ -56,7 +56,7 @@ class Service:
         self.warnings: list[str] = []
         self.dwelling = Dwelling(scenario, dwell)
         self.planner = Planner(scenario, self.dwelling, lead_s)
-        surveyor = Surveyor(scenario)
+        surveyor = Surveyor(scenario, self.name)
         self.pitch_m, self.buffer = surveyor.pitch_m, self.planner.buffer
         self._builder = ModeBuilder(scenario, surveyor, self.planner, self.warnings)
         self._settings = settings = scenario.settings.service

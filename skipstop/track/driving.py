@@ -15,6 +15,7 @@ def drive(
     bumper_m: float,
     segments: np.ndarray,
     effort: np.ndarray,
+    curves: np.ndarray,
     rules: Record,
     step_s: float,
 ) -> float:
@@ -32,7 +33,10 @@ def drive(
         limit = min(limit, rules.turnout_ms)
 
     slope = _mean_slope(vehicle, segments, position + speed * step_s / 2)
-    unlimited = _free_speed(vehicle, slope, effort, rules, step_s)
+    if vehicle.curve_last:
+        unlimited = _eased_speed(vehicle, slope, effort, curves, rules, step_s)
+    else:
+        unlimited = _free_speed(vehicle, slope, effort, rules, step_s)
     free = min(unlimited, limit * pace)
     # Where braking rates vary, the call is as far away as its braking curve is here.
     call_m = ahead.start_m + (vehicle.stop_braking - ahead.braking) / ahead.brake_ms2
@@ -67,6 +71,7 @@ def drive(
         if part:
             _meter(vehicle, speed, turn, part * distance, slope, rules)
         _meter(vehicle, turn, new, (1 - part) * distance, slope, rules)
+        rules.passenger_m += vehicle.load * distance
     vehicle.position_m, vehicle.speed_ms = position + distance, new
     return float(moved_s)
 
@@ -110,19 +115,52 @@ def _safe_speed(
 def _free_speed(
     vehicle: Record, slope: float, effort: np.ndarray, rules: Record, step_s: float
 ) -> float:
-    """The speed after a step of motoring or coasting on a clear line (midpoint rule)."""
+    """The speed after a step of motoring or coasting on a clear line."""
     pace = vehicle.pace
     speed, step_s = vehicle.speed_ms / pace, step_s * pace
     if speed >= rules.coast_from_ms - 1e-9:
         vehicle.coasting = True
     elif speed < rules.motor_from_ms:
         vehicle.coasting = False
+    new = _speed_after(vehicle, speed, slope, effort, rules, step_s)
+    return float(pace * (new if vehicle.coasting else min(new, rules.coast_from_ms)))
+
+
+@compiled
+def _eased_speed(
+    vehicle: Record,
+    slope: float,
+    effort: np.ndarray,
+    curves: np.ndarray,
+    rules: Record,
+    step_s: float,
+) -> float:
+    """The same, but motoring only as far as the coasting curve asks."""
+    to_go_m = vehicle.stop_m - vehicle.position_m - vehicle.speed_ms * step_s
+    along = min(max(to_go_m * vehicle.curve_per_m, 0.0), vehicle.curve_last - 1e-9)
+    point = vehicle.curve_at + int(along)
+    aim = curves[point] + (along - int(along)) * (curves[point + 1] - curves[point])
+    aim += vehicle.haste * (rules.top_ms - aim)
+    pace = vehicle.pace
+    speed, step_s = vehicle.speed_ms / pace, step_s * pace
+    vehicle.coasting = True
+    new = _speed_after(vehicle, speed, slope, effort, rules, step_s)
+    if new < aim:
+        vehicle.coasting = False
+        new = max(new, min(aim, _speed_after(vehicle, speed, slope, effort, rules, step_s)))
+    return float(pace * new)
+
+
+@compiled
+def _speed_after(
+    vehicle: Record, speed: float, slope: float, effort: np.ndarray, rules: Record, step_s: float
+) -> float:
+    """By the midpoint rule."""
     rate = rules.accel_ms2
     if vehicle.coasting or rules.max_force_n < math.inf:
         rate = _acceleration(vehicle, speed, slope, effort, rules)
         rate = _acceleration(vehicle, speed + rate * step_s / 2, slope, effort, rules)
-    new = max(speed + rate * step_s, 0.0)
-    return float(pace * (new if vehicle.coasting else min(new, rules.coast_from_ms)))
+    return float(max(speed + rate * step_s, 0.0))
 
 
 @compiled

@@ -7,12 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-import numba
 import numpy as np
 from numba.core import event
 
+from skipstop.track.compiling import cached
 from skipstop.track.driving import drive
 from skipstop.track.entry import let_enter
+from skipstop.track.power import Grid, balance, book, section_of
 from skipstop.track.records import (
     CREEP_MS,
     DECIDE,
@@ -40,8 +41,9 @@ from skipstop.track.switches import (
     tighter,
 )
 
-# By route: the paths, segments, signals and stations. Then, by line, the tractive effort.
-Layout = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+# By route: the paths, segments, signals and stations. Then, by line, the tractive effort; and the
+# points of all coasting curves.
+Layout = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 
 # Steps shorter than this move nothing that matters, and would only amplify rounding.
 _INSTANT_S = 1e-6
@@ -55,6 +57,7 @@ def _advance(
     vehicles: np.ndarray,
     orders: Orders,
     layout: Layout,
+    grid: Grid,
     rules: np.ndarray,
     events: np.ndarray,
     until_s: float,
@@ -77,7 +80,9 @@ def _advance(
         for line in range(len(rules)):
             rules[line].step_s = step_s
         for link in range(links if step_s > _INSTANT_S else 0):
-            happened = _step(vehicles, orders, link, layout, rules, events, happened, step_s)
+            happened = _step(vehicles, orders, link, layout, grid, rules, events, happened, step_s)
+        if common.count_from_s <= common.clock_s < common.count_to_s:
+            balance(grid, common)
         for link in range(links):
             release(vehicles, orders, layout[0], link)
         for line in range(len(rules)):
@@ -92,6 +97,7 @@ def _step(
     orders: Orders,
     link: int,
     layout: Layout,
+    grid: Grid,
     all_rules: np.ndarray,
     events: np.ndarray,
     happened: int,
@@ -99,7 +105,7 @@ def _step(
 ) -> int:
     """Move one link's vehicles from front to rear, so each sees where its leader ends up."""
     order, _, counts = orders
-    paths, segments, signals, stations, effort = layout
+    paths, segments, signals, stations, effort, curves = layout
     for place in range(counts[link]):
         row = order[link, place]
         vehicle = vehicles[row]
@@ -107,8 +113,10 @@ def _step(
         if vehicle.link != link or vehicle.stepped_s == rules.clock_s:
             continue
         vehicle.stepped_s = rules.clock_s
+        section = section_of(vehicle, grid)
         if rules.count_from_s <= rules.clock_s < rules.count_to_s:
             rules.wagon_s += vehicle.wagons * step_s
+            section.wanted_j += vehicle.wagons * step_s * rules.auxiliary_w
         if vehicle.docked:
             continue
         limit, at_loop = behind_leader(vehicles, orders, link, place, signals[route], rules), False
@@ -124,8 +132,11 @@ def _step(
         in_queue = vehicle.speed_ms == 0 and authority_m <= before_m < vehicle.dock_from_m - 1
         if in_queue and not at_loop:
             continue
-        motors = effort[vehicle.line]
-        moved_s = drive(vehicle, authority_m, bumper_m, segments[route], motors, rules, step_s)
+        motors, traction_j, brake_j = effort[vehicle.line], rules.traction_j, rules.brake_j
+        moved_s = drive(
+            vehicle, authority_m, bumper_m, segments[route], motors, curves, rules, step_s
+        )
+        book(section, rules.traction_j - traction_j, rules.brake_j - brake_j, rules)
         time_s, blocked_m = rules.clock_s + moved_s, min(authority_m, bumper_m)
         if leader_stands and rules.reaction_s > 0:
             _settle(vehicle, blocked_m)
@@ -233,20 +244,21 @@ def _cached(sources: int) -> Callable[..., int]:
         signals: np.ndarray,
         stations: np.ndarray,
         effort: np.ndarray,
+        curves: np.ndarray,
+        feed_ends_m: np.ndarray,
+        feed_numbers: np.ndarray,
+        sections: np.ndarray,
+        drawn_j: np.ndarray,
         rules: np.ndarray,
         events: np.ndarray,
         until_s: float,
     ) -> int:
         """Run to `until_s` or to the end of a step with events. Returns how many there are."""
-        orders, layout = (order, origins_m, counts), (paths, segments, signals, stations, effort)
-        return sources * 0 + _advance(vehicles, orders, layout, rules, events, until_s)
+        orders, grid = (order, origins_m, counts), (feed_ends_m, feed_numbers, sections, drawn_j)
+        layout = paths, segments, signals, stations, effort, curves
+        return sources * 0 + _advance(vehicles, orders, layout, grid, rules, events, until_s)
 
-    try:
-        kernel: Callable[..., int] = numba.njit(cache=True, nogil=True)(advance)
-    except RuntimeError:
-        print("skipstop: no folder can hold the kernel; set NUMBA_CACHE_DIR.", file=sys.stderr)
-        kernel = numba.njit(nogil=True)(advance)
-    return kernel
+    return cached(advance)
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -259,7 +271,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 
 def _digest() -> int:
-    parts = ("records.py", "signalling.py", "driving.py", "switches.py", "entry.py")
+    parts = ("records.py", "signalling.py", "driving.py", "switches.py", "entry.py", "power.py")
     sources = b"".join(Path(__file__).with_name(part).read_bytes() for part in parts)
     return int.from_bytes(hashlib.sha256(sources).digest()[:7])
 

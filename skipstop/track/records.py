@@ -37,7 +37,8 @@ def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
 
 
 VEHICLE = _record(
-    "position_m speed_ms length_m wagons mass_kg inertia_kg"
+    "position_m speed_ms length_m wagons mass_kg inertia_kg load"
+    " haste curve_per_m"  # how far it raises its coasting curve, and that curve's points a metre
     " pace"  # time runs this much faster for the vehicle: speeds times pace, rates times its square
     " own_track_m"  # once its tail is past this, it is on a track of its own in a terminal
     " stop_m stop_braking"  # the next call, and SEGMENT's `braking` there
@@ -49,6 +50,8 @@ VEHICLE = _record(
     " claimed_s stepped_s",  # when it was last given a link, and last moved
     "line route direction docked undecided coasting moving tunnel_stops front_segment tail_segment"
     " link tail_leg front_leg last_leg"  # its front's link; and it holds these legs of its path
+    " feed"  # which of its route's feeding sections it is in
+    " curve_at curve_last"  # its coasting curve's first point, and how many follow, if any
     " call_leg takes_loop"  # where its next call is, and whether that is in a loop
     " loop_leg loop_leg_before",  # the last two legs on which it was given the loop, or -1
 )
@@ -68,12 +71,19 @@ SEGMENT = _record(
 
 # One for each line: its stock, the signalling, and its meters.
 RULES = _record(
-    "clock_s step_s steps_per_s count_from_s count_to_s turnout_ms"
+    "clock_s step_s steps_per_s count_from_s count_to_s turnout_ms top_ms"
     " accel_ms2 least_brake_ms2 most_brake_ms2 coast_from_ms motor_from_ms"
     " resistance_a resistance_b resistance_c nose_drag max_force_n max_power_w"
     " margin_m reaction_s overlap_m start_clearance_m platform_m"
-    " traction_j brake_j resistance_j drag_j wagon_m wagon_s",
+    " drawn_per_joule regen_efficiency auxiliary_w"
+    " traction_j brake_j resistance_j drag_j wagon_m wagon_s passenger_m",
     "system effort_points overtakes",
+)
+
+SECTION = _record(
+    "wanted_j offered_j unfed_j"  # in this step: by loads, by brakes, and by loads they cannot feed
+    " second_j peak_j drawn_j burnt_j",  # drawn in its `second`, in its worst, and in all
+    "reversible second",
 )
 
 EVENT = _record("time_s", "row kind leg")

@@ -6,8 +6,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from skipstop.scenario import Scenario
+from skipstop.scenario.feeding import Feeding
 from skipstop.track import layout, records
 from skipstop.track.layout import KMH
+from skipstop.track.power import Grid
 
 _SYSTEMS = {
     "moving-block": records.MOVING_BLOCK,
@@ -31,6 +33,18 @@ def effort(lines: Sequence[Scenario]) -> np.ndarray:
     tables = [np.reshape(each.settings.wagon.tractive_effort, (-1, 2)) for each in lines]
     columns = [padded([table[:, column] for table in tables], 0.0) for column in (0, 1)]
     return np.stack([columns[0] * KMH, columns[1] * 1000], axis=1)
+
+
+def grid(supply: Feeding, seconds: int) -> Grid:
+    """A vehicle that stands on a border is in the section beyond it, as the line counts."""
+    ends_m, numbers = [], []
+    for own, borders_m in zip(supply.numbers, supply.borders_m, strict=True):
+        up_m = np.array(borders_m) - records.ROUNDING_M
+        ends_m += [np.append(each, math.inf) for each in (up_m, -up_m[::-1])]
+        numbers += [own, own[::-1]]
+    sections = np.zeros(len(supply.sections), records.SECTION)
+    sections["reversible"] = [each.is_reversible for each in supply.sections]
+    return padded(ends_m, math.inf), padded(numbers, 0), sections, np.zeros(seconds)
 
 
 def rules(scenario: Scenario, segments: Sequence[np.ndarray]) -> np.ndarray:
@@ -58,6 +72,10 @@ def _rules(scenario: Scenario, brakes: np.ndarray) -> np.ndarray:
         "count_from_s": settings.start,
         "count_to_s": settings.end,
         "turnout_ms": settings.line.turnout_kmh * KMH,
+        "top_ms": wagon.max_speed_kmh * KMH,
+        "drawn_per_joule": 1 / wagon.traction_efficiency,
+        "regen_efficiency": wagon.regen_efficiency,
+        "auxiliary_w": wagon.auxiliary_kw * 1000,
         "effort_points": len(wagon.tractive_effort),
         "accel_ms2": wagon.accel_ms2,
         "least_brake_ms2": brakes.min(),

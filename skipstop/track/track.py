@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 
 from skipstop.scenario import Scenario
+from skipstop.scenario.feeding import feeding
 from skipstop.track import kernel, layout, records, tables
+from skipstop.track.coasting import Approach, Curve
 from skipstop.track.energy import Energy
 from skipstop.track.links import Links, Window, routes
 from skipstop.track.records import FAR_M
@@ -46,6 +48,9 @@ class Track:
         fronts_m = [layout.station_positions(lines[line].line, each) for line, each in every]
         self._stations = tables.padded(fronts_m, FAR_M)
         self._effort = tables.effort(lines)
+        self._curves, self._curves_at = np.zeros(0), dict[Curve, int]()
+        self.feeding = feeding(scenario.network, [line.settings.power for line in lines])
+        self._grid = tables.grid(self.feeding, lines[0].settings.end - lines[0].settings.start)
         self.rules = tables.rules(scenario, segments)
         self.rules["clock_s"], self.rules["platform_m"] = clock_s, platforms_m
         links = Links(scenario.network, scenario.settings.signalling, self.signals, windows)
@@ -75,6 +80,8 @@ class Track:
             self._signals,
             self._stations,
             self._effort,
+            self._curves,
+            *self._grid,
             self.rules,
             self._events,
             float(until_s),
@@ -131,11 +138,29 @@ class Track:
         tare_kg, people_kg = field["wagons"][row] * wagon.mass_t * 1000, load * wagon.passenger_kg
         field["mass_kg"][row] = tare_kg + people_kg
         field["inertia_kg"][row] = tare_kg * wagon.rotary_allowance + people_kg
+        field["load"][row], field["curve_last"][row] = load, 0
         field["pace"][row], field["undecided"][row], field["docked"][row] = pace, False, False
         leg = field["call_leg"][row] = bisect_left(self._ends_m[route], stop_m)
         looped = self._loops[route][leg] >= 0 and leg > field["last_leg"][row]
         field["takes_loop"][row] = looped
         field["slow_from_m"][row] = self._starts_m[route][leg] if looped else FAR_M
+
+    def ease(self, row: int, curve: Curve, haste: float) -> None:
+        """The vehicle drives to the stop that it has just been sent to by this curve."""
+        if curve not in self._curves_at:
+            self._curves_at[curve] = len(self._curves)
+            self._curves = np.append(self._curves, curve.speeds_ms)
+        field = self._fields
+        field["curve_at"][row], field["haste"][row] = self._curves_at[curve], haste
+        field["curve_last"][row] = len(curve.speeds_ms) - 1
+        field["curve_per_m"][row] = 1 / curve.spacing_m
+
+    def forget_curves(self) -> None:
+        """While no vehicle follows one."""
+        self._curves, self._curves_at = np.zeros(0), {}
+
+    def approach(self, route: int, wagons: int, from_m: float, stop_m: float) -> Approach:
+        return Approach(self._segments[route], self._wagons[route // 2], wagons, from_m, stop_m)
 
     def keep_to_main(self, row: int) -> None:
         """The vehicle makes its next call on the through track."""
@@ -154,7 +179,7 @@ class Track:
         vehicle["gave_way_m"] = FAR_M
         vehicle["halt_m"] -= lap_m * (vehicle["halt_m"] < FAR_M)
         vehicle["tail_leg"] = vehicle["front_leg"] = vehicle["last_leg"] = 0
-        vehicle["front_segment"] = vehicle["tail_segment"] = 0
+        vehicle["front_segment"] = vehicle["tail_segment"] = vehicle["feed"] = 0
         vehicle["loop_leg"] = vehicle["loop_leg_before"] = -1
 
     def leg_at(self, route: int, position_m: float) -> int:
@@ -243,7 +268,11 @@ class Track:
     def energy(self, standby_wagon_s: Sequence[float]) -> Energy:
         """What has been used so far. Each line's wagons off the running line add their seconds."""
         parts = zip(self.rules, self._wagons, standby_wagon_s, strict=True)
-        return Energy.total(Energy.of(*part) for part in parts)
+        return Energy.total((Energy.of(*part) for part in parts), self._grid[2]["burnt_j"].sum())
+
+    def power(self) -> tuple[np.ndarray, np.ndarray]:
+        """Copies of the feeding sections' records, and of the joules drawn in each second."""
+        return self._grid[2].copy(), self._grid[3].copy()
 
     def _members(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each vehicle once: its row, the link of its front, and its origin of that link."""
