@@ -17,6 +17,7 @@ _PROGRESS_STEP_S = 600
 _REPORT_FILES = (
     *("report.html", "timetable.csv", "delay_by_station.csv", "delay_by_train.csv"),
     *("left_behind.csv", "trains_per_hour.csv", "distance_by_train.csv", "proposed_dwell.csv"),
+    *("power.csv", "feeding.csv"),
 )
 
 
@@ -124,4 +125,5 @@ def _report_files(result: "Result", trip: int | None) -> "dict[str, Content]":
 
     tables = operating_tables(result)
     page = run_report(result, tables, trip).html()
+    tables |= {"power": result.power, "feeding": result.feeding}
     return {f"{name}.csv": table for name, table in tables.items()} | {"report.html": page}

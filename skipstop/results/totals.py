@@ -1,7 +1,8 @@
 """What a report needs of a run beyond its summary, in a size that does not grow with the demand."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,8 @@ from skipstop.results.result import Result
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.scenario.network import Network
 
+_MOST_MOMENTS = 900
+
 
 @dataclass(frozen=True)
 class Totals:
@@ -18,6 +21,7 @@ class Totals:
 
     `load` is the mean number aboard a wagon, by direction and by section from the first station,
     line after line. `passengers` has those who ride each section likewise, but not on a plain line.
+    `power` and `feeding` are as in a result, but `power` has only the most of each few seconds.
     """
 
     scheme: str
@@ -28,6 +32,8 @@ class Totals:
     overload: Overload | None = None
     network: Network | None = None
     passengers: np.ndarray | None = None
+    power: pd.DataFrame = field(default_factory=pd.DataFrame)
+    feeding: pd.DataFrame = field(default_factory=pd.DataFrame)
 
     @classmethod
     def total(cls, parts: Sequence["Totals"]) -> "Totals":
@@ -40,6 +46,9 @@ class Totals:
             load=np.mean([part.load for part in parts], axis=0),
             overload=next((part.overload for part in parts if part.overload), None),
             passengers=np.mean(riding, axis=0) if riding else None,
+            feeding=parts[0].feeding.assign(
+                peak_kw=np.mean([part.feeding.get("peak_kw", []) for part in parts], axis=0)
+            ),
         )
 
     @classmethod
@@ -67,6 +76,8 @@ class Totals:
             find_overload(result.scheme, [result.shortfalls]),
             network,
             None if network.is_plain else section_passengers(result),
+            _thinned(result.power),
+            result.feeding,
         )
 
     def places_on(self, line: int) -> Sequence[int]:
@@ -104,6 +115,11 @@ def section_passengers(result: Result) -> np.ndarray:
             for line in result.scenario.network.lines
         ]
     )
+
+
+def _thinned(power: pd.DataFrame) -> pd.DataFrame:
+    bins = power.index // max(math.ceil(len(power) / _MOST_MOMENTS), 1)
+    return power.groupby(bins).agg({"time_s": "min", "power_kw": "max"})
 
 
 def _load(runs: pd.DataFrame, stations: int) -> np.ndarray:

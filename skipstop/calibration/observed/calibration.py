@@ -149,6 +149,8 @@ def _remarks(given: Scenario, real: ByLine, occupancy: bool) -> Iterator[str]:
             )
     if given.settings.dwell.model != "fixed":
         yield f"The fitted dwell replaces the {given.settings.dwell.model} model."
+    if given.settings.running.supplement_pct:
+        yield "The observed times have their slack in them, so running.supplement_pct is now 0."
     if given.settings.fit is not None:
         yield "The scenario had been fitted before. Its speed limits are replaced."
 

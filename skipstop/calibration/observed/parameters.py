@@ -83,7 +83,7 @@ def quickest_s(part: Scenario) -> pd.Series:
 def unfitted(given: Scenario, running_spread_pct: float) -> Scenario:
     """Physics alone, without passengers, and without the limits of any earlier fit."""
     changes = {"running.model": "physics", "running.spread_pct": running_spread_pct}
-    bare = given.set(changes | {"demand": {"passengers_per_hour": 0}})
+    bare = given.set(changes | {"running.supplement_pct": 0, "demand": {"passengers_per_hour": 0}})
     if given.settings.fit is not None:
         vars(bare)["lines"] = [_without_limits(part) for part in bare.lines]
     return bare
@@ -95,6 +95,7 @@ def apply(given: Scenario, chosen: Parameters) -> Fitted:
     written["running"] |= {
         "model": "physics",
         "random": True,
+        "supplement_pct": 0.0,
         "spread_pct": round(chosen.running_spread_pct, 1),
     }
     bare = unfitted(given, written["running"]["spread_pct"])

@@ -15,13 +15,17 @@ from skipstop.viz.charts.comparison import (
     winners_by_pair,
 )
 from skipstop.viz.charts.diagrams import speed_distance, time_distance
+from skipstop.viz.charts.power import energy_use, power, section_peaks
 
 __all__ = [
     "capacity",
     "changes",
     "energy",
+    "energy_use",
     "journey",
     "load",
+    "power",
+    "section_peaks",
     "speed_distance",
     "time_distance",
     "winners_by_length",

@@ -22,7 +22,7 @@ _CHANGES = ("mean_journey_s", "mean_ride_s", "mean_wait_s", "p95_wait_s", "net_k
 def changes(table: pd.DataFrame, metrics: Sequence[str] = _CHANGES) -> go.Figure:
     """Each scheme's change against the first, with its 95% interval."""
     base, *others = colours = style.colours(table["scheme"])
-    figure, overloads = go.Figure(), _overloads(table)
+    figure, overloads = go.Figure(), overloads_of(table)
     others = [name for name in others if name not in overloads and base not in overloads]
     for scheme in others:
         rows = table[table["scheme"] == scheme].set_index("metric").loc[list(metrics)]
@@ -43,19 +43,19 @@ def changes(table: pd.DataFrame, metrics: Sequence[str] = _CHANGES) -> go.Figure
     height = 110 + 20 * len(metrics) * max(len(others), 2)
     styled(figure, f"Change against {text(base)} (%); left is better", "", height, showlegend=True)
     figure.update_yaxes(autorange="reversed", showgrid=False, ticksuffix=" ")
-    return _cautioned(figure, overloads.values())
+    return cautioned(figure, overloads.values())
 
 
 def journey(table: pd.DataFrame) -> go.Figure:
     """The mean journey, split into wait and ride."""
-    means = _means(table)
+    means = means_of(table)
     parts = {"Wait": (means["mean_wait_s"], "#f3c583"), "Ride": (means["mean_ride_s"], "#475569")}
-    return _stacked(parts, "Mean journey (s)", _overloads(table))
+    return stacked(parts, "Mean journey (s)", overloads_of(table))
 
 
 def energy(table: pd.DataFrame) -> go.Figure:
-    """Where the energy goes, and how much comes back."""
-    means = _means(table)
+    """What is drawn, and how much comes back."""
+    means = means_of(table)
     resistance, drag = means["resistance_kwh"], means["nose_drag_kwh"]
     parts = {
         "Starting and climbing": (means["traction_kwh"] - resistance - drag, "#475569"),
@@ -65,7 +65,7 @@ def energy(table: pd.DataFrame) -> go.Figure:
         "Regenerated": (-means["regenerated_kwh"], style.BETTER),
     }
     used = {name: part for name, part in parts.items() if part[0].any()}
-    return _stacked(used, "Energy (kWh)", _overloads(table))
+    return stacked(used, "Energy (kWh)", overloads_of(table))
 
 
 def capacity(table: pd.DataFrame, line: str | None = None) -> go.Figure:
@@ -76,7 +76,7 @@ def capacity(table: pd.DataFrame, line: str | None = None) -> go.Figure:
     names = list(parts.unique())
     if chosen := names[name_number(names, line)]:
         table, title = table[parts == chosen], f"{title}: {text(chosen)}"
-    flows, overloads = table["wagons_per_hour"], _overloads(table)
+    flows, overloads = table["wagons_per_hour"], overloads_of(table)
     colours = style.colours(table["scheme"]) | dict.fromkeys(overloads, style.GREYED)
     margins = table.get("high", flows) - flows
     bars = go.Bar(
@@ -99,7 +99,7 @@ def winners_by_length(runs: Runs, line: str | None = None) -> go.Figure:
 
     On a network that is the fewest by any way. With `line`, only trips between its stations count.
     """
-    totals = _totals(runs)
+    totals = by_scheme(runs)
     (base_name, base), *others = totals.items()
     chosen = _chosen_places(base, line)
     pairs = np.ix_(chosen, chosen)
@@ -126,12 +126,12 @@ def winners_by_length(runs: Runs, line: str | None = None) -> go.Figure:
     y_title = f"Journey against {text(base_name)} (%)"
     styled(figure, "Trip length (stations)", y_title, showlegend=True)
     figure.update_yaxes(rangemode="tozero")
-    return _cautioned(figure, (total.overload for total in totals.values()))
+    return cautioned(figure, (total.overload for total in totals.values()))
 
 
 def winners_by_pair(runs: Runs, scheme: str, line: str | None = None) -> go.Figure:
     """The change in the mean journey under `scheme`, for each pair of stations, or of `line`'s."""
-    totals = _totals(runs)
+    totals = by_scheme(runs)
     base, other = next(iter(totals.values())), totals[scheme]
     chosen = _chosen_places(base, line)
     stations = [base.stations[place] for place in chosen]
@@ -161,12 +161,12 @@ def winners_by_pair(runs: Runs, scheme: str, line: str | None = None) -> go.Figu
     )
     axis = style.station_axis(stations) | {"showgrid": False, "zeroline": False}
     figure.update_xaxes(tickangle=-60, **axis).update_yaxes(autorange="reversed", **axis)
-    return _cautioned(figure, (base.overload, other.overload))
+    return cautioned(figure, (base.overload, other.overload))
 
 
 def load(runs: Runs, direction: str = "up", line: str | None = None) -> go.Figure:
     """The mean number of people in a wagon, along one line: by default the first."""
-    totals = _totals(runs)
+    totals = by_scheme(runs)
     base = next(iter(totals.values()))
     number = line_number(base.network, line)
     figure, colours = go.Figure(), style.colours(totals)
@@ -189,7 +189,7 @@ def load(runs: Runs, direction: str = "up", line: str | None = None) -> go.Figur
         **style.station_axis(stations),
     )
     figure.update_yaxes(rangemode="tozero")
-    return _cautioned(figure, (total.overload for total in totals.values()))
+    return cautioned(figure, (total.overload for total in totals.values()))
 
 
 def _chosen_places(totals: Totals, line: str | None) -> list[int]:
@@ -198,26 +198,26 @@ def _chosen_places(totals: Totals, line: str | None) -> list[int]:
     return list(dict.fromkeys(totals.places_on(line_number(totals.network, line))))
 
 
-def _overloads(table: pd.DataFrame) -> dict[str, Overload]:
+def overloads_of(table: pd.DataFrame) -> dict[str, Overload]:
     """A table that was read back from a file has lost its places, and an old one has no `copes`."""
     places = table.attrs.get("overloaded_at", {})
     names = table["scheme"][~table["copes"]] if "copes" in table else []
     return {name: Overload(name, places.get(name, "")) for name in names}
 
 
-def _cautioned(figure: go.Figure, overloads: Iterable[Overload | None]) -> go.Figure:
+def cautioned(figure: go.Figure, overloads: Iterable[Overload | None]) -> go.Figure:
     return style.caution(
         figure, [f"{each}, and is {NOT_COMPARABLE}." for each in overloads if each]
     )
 
 
-def _means(table: pd.DataFrame) -> pd.DataFrame:
+def means_of(table: pd.DataFrame) -> pd.DataFrame:
     return table.pivot(index="scheme", columns="metric", values="mean").loc[
         table["scheme"].unique()
     ]
 
 
-def _stacked(
+def stacked(
     parts: dict[str, tuple[pd.Series, str]], title: str, overloads: dict[str, Overload]
 ) -> go.Figure:
     figure = go.Figure()
@@ -252,10 +252,10 @@ def _stacked(
         showlegend=True,
     )
     figure.update_yaxes(autorange="reversed", type="category", ticksuffix=" ")
-    return _cautioned(figure, overloads.values())
+    return cautioned(figure, overloads.values())
 
 
-def _totals(runs: Runs) -> dict[str, Totals]:
+def by_scheme(runs: Runs) -> dict[str, Totals]:
     by_scheme: dict[str, list[Totals]] = {}
     for run in runs:
         by_scheme.setdefault(run.scheme, []).append(

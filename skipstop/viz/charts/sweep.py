@@ -50,6 +50,34 @@ def curves(rows: pd.DataFrame, key: str, numeric: bool, relative: bool) -> go.Fi
     return _add_crosses(figure, rows[rows["overload"].notna()], colours, at_value)
 
 
+def against(across: pd.DataFrame, up: pd.DataFrame, key: str) -> go.Figure:
+    """One measure against another, with a point for each value of the key at which a scheme copes.
+
+    Both are from `measure_rows`.
+    """
+    colours, figure = style.colours(across["scheme"]), go.Figure()
+    rows = across.assign(y=up["mean"].where(up["copes"])).sort_values(key, kind="stable")
+    for scheme, colour in colours.items():
+        curve = rows[rows["scheme"] == scheme]
+        figure.add_scatter(
+            name=text(scheme),
+            x=curve["mean"].where(curve["copes"]),
+            y=curve["y"],
+            text=[text(f"{value:g}") for value in curve[key]],
+            mode="lines+markers+text",
+            textposition="top right",
+            textfont={"size": 10, "color": colour},
+            line_color=colour,
+            cliponaxis=False,
+        )
+    titles = (MEASURES[each["metric"].iloc[0]].title for each in (across, up))
+    styled(figure, next(titles), next(titles), 420, showlegend=True)
+    left_out = dict.fromkeys(
+        f"{each}: those points are left out." for each in rows["overload"].dropna()
+    )
+    return style.caution(figure, list(left_out))
+
+
 def _add_bands(figure: go.Figure, curve: pd.DataFrame, colour: str) -> None:
     gaps = curve["y_low"].isna()
     for _, band in curve[~gaps].groupby(gaps.cumsum()):

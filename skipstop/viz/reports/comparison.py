@@ -14,6 +14,7 @@ from skipstop.viz.charts import diagrams, style
 from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
 from skipstop.viz.reports.network import line_chart, map_section
+from skipstop.viz.reports.power import power_section, reuse
 from skipstop.viz.reports.repeat import assumptions, schemes_option
 from skipstop.viz.reports.replay import trace
 
@@ -54,9 +55,15 @@ def comparison_report(comparison: Comparison) -> Document:
         ),
         Section(
             "Energy",
-            ["Electrical energy from start to end, metered from the simulated motion."],
-            charts=[Chart(charts.energy(table))],
+            [
+                "Where the electrical energy goes from start to end, metered from the motion.",
+                *reuse(
+                    scenario, table.pivot_table("mean", "metric", "scheme", sort=False).to_dict()
+                ),
+            ],
+            charts=[Chart(charts.energy_use(table))],
         ),
+        power_section(scenario, runs),
         *([_capacity(comparison)] if CAPACITY in comparison.measures else []),
         *_map(comparison),
         _load(comparison, runs),

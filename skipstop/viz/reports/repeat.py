@@ -104,6 +104,22 @@ def _ways(scenario: Scenario) -> str:
     return " ".join(said)
 
 
+def _driving(scenario: Scenario) -> str:
+    settings = scenario.settings
+    own = [
+        f"{table.supplement_pct:g}% under {name}"
+        for name, table in settings.schemes.items()
+        if table.supplement_pct is not None
+    ]
+    if not own and not settings.running.supplement_pct:
+        return "No running time is set aside for efficient driving."
+    but = f", but {joined(own)}" if own else ""
+    return (
+        f"Runs take {settings.running.supplement_pct:g}% longer than flat out{but}. That time is "
+        "spent on cruising and coasting, or on catching up."
+    )
+
+
 def _irregularity(scenario: Scenario) -> str:
     settings = scenario.settings
     dispatch_s = [each for part in scenario.lines for each in part.settings.service.dispatch_sds_s]
@@ -157,7 +173,7 @@ def assumptions(
             f"Passengers choose a sub-platform ({demand.platform_choice}), {walking}, and board in "
             f"order of entry. {standing}. {_overtaking(network)}",
             *([] if network.is_plain else [_ways(scenario)]),
-            _irregularity(scenario),
+            f"{_driving(scenario)} {_irregularity(scenario)}",
             "The intervals cover chance in the passengers and the service. They do not cover "
             "errors in these assumptions: vary those with skipstop sweep.",
             how_to_repeat(command, options, from_python, needs),

@@ -17,12 +17,13 @@ from skipstop.results.totals import section_passengers, stations_along
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.scenario.network import Network
 from skipstop.schedules.fit import provenance
-from skipstop.viz.charts import diagrams, style
+from skipstop.viz.charts import diagrams, energy_use, style
 from skipstop.viz.charts.lines import line_number
 from skipstop.viz.charts.style import styled
 from skipstop.viz.reports.cells import coping_text
 from skipstop.viz.reports.document import Chart, Document, Grid, Section
 from skipstop.viz.reports.network import line_chart, map_section
+from skipstop.viz.reports.power import power_section, reuse
 from skipstop.viz.reports.repeat import assumptions
 from skipstop.viz.reports.replay import trace
 
@@ -122,6 +123,7 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
                 1 + len(line),
             ),
         ),
+        *_energy(result),
         *_speeds(result, trip),
         assumptions(scenario, "run", ["--scheme", result.scheme, "--seed", result.seed, *shown]),
     ]
@@ -134,6 +136,18 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
         sections,
         warnings=result.warnings,
     )
+
+
+def _energy(result: Result) -> list[Section]:
+    figures = {name: result.summary[name] for name in METRICS}
+    table = pd.DataFrame(
+        {"scheme": result.scheme, "metric": list(figures), "mean": figures.values()}
+    )
+    said = reuse(result.scenario, {result.scheme: figures})
+    return [
+        Section("Energy", said, charts=[Chart(energy_use(table))]),
+        power_section(result.scenario, [result]),
+    ]
 
 
 def _grid(table: pd.DataFrame, header: list[str], words: int) -> Grid | None:

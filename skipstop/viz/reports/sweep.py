@@ -14,7 +14,7 @@ from skipstop.results.metrics import MEASURES, sign_of_better
 from skipstop.results.overload import NOT_COMPARABLE, joined
 from skipstop.scenario.scenario import file_keys
 from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES
-from skipstop.viz.charts.sweep import curves, winner_map
+from skipstop.viz.charts.sweep import against, curves, winner_map
 from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
 from skipstop.viz.reports.repeat import how_to_repeat, schemes_option, vary_option
@@ -34,6 +34,7 @@ def sweep_report(sweep: Sweep) -> Document:
         if said:
             findings[MEASURES[measure].label] = said
     sections = [_measure_section(sweep, measure) for measure in experiment.measures]
+    sections += _energy_against_time(sweep)
     if len(failed := sweep.failures):
         shown = failed[[*experiment.vary, "scheme", "seed", "error"]].head(_MOST_FAILURES)
         grid = Grid(list(shown), shown.astype(str).to_numpy().tolist(), range(shown.shape[1]))
@@ -117,6 +118,23 @@ def _measure_section(sweep: Sweep, measure: str) -> Section:
     if table is None:
         said.append("summary.csv has each scheme's service and figures at each point.")
     return Section(MEASURES[measure].label, said, table, charts, charts_first=True)
+
+
+def _energy_against_time(sweep: Sweep) -> list[Section]:
+    """Where one number is varied, and both are asked for."""
+    experiment, measures = sweep.experiment, ("mean_journey_s", "net_kwh")
+    keys = [key for key, values in experiment.vary.items() if len(values) > 1]
+    if len(keys) != 1 or not is_numeric(experiment.vary[keys[0]]):
+        return []
+    if not set(measures) <= set(experiment.measures):
+        return []
+    journey, energy = (measure_rows(sweep, measure) for measure in measures)
+    said = (
+        f"Each point is labelled with its {keys[0]}. Where one curve lies below another, that "
+        "scheme uses less energy for the same journey time."
+    )
+    chart = Chart(against(journey, energy, keys[0]))
+    return [Section("Energy against journey time", [said], charts=[chart])]
 
 
 def _curves(sweep: Sweep, measure: str, keys: list[str]) -> tuple[list[str], list[Chart]]:
