@@ -1,6 +1,6 @@
-"""Draws docs/images/when-skipping-pays.png from the sweeps that its page lists.
+"""Draws an image of the docs from the sweeps that its page lists.
 
-The argument is the folder that holds those sweeps' folders.
+The arguments are the image's name, and the folder that holds those sweeps' folders.
 """
 
 import shutil
@@ -11,7 +11,7 @@ from playwright.sync_api import sync_playwright
 
 from skipstop.experiments.sweep.sweep import Sweep
 from skipstop.experiments.sweep.winners import measure_rows
-from skipstop.viz.charts.sweep import curves
+from skipstop.viz.charts.sweep import against, curves
 from skipstop.viz.reports.document import Chart, Document, Section
 
 PANELS = {
@@ -23,10 +23,14 @@ PANELS = {
     "regeneration": "Net energy against regeneration",
     "drag": "Net energy against nose drag",
 }
-IMAGE = Path(__file__).parent.parent / "docs" / "images" / "when-skipping-pays.png"
+LINES = {
+    "reference": "The reference line, with typical stock",
+    "bengaluru": "Bengaluru's Purple Line",
+}
+IMAGES = Path(__file__).parent.parent / "docs" / "images"
 
 
-def main(folder: Path) -> None:
+def when_skipping_pays(folder: Path) -> list[Chart]:
     panels = []
     for name, caption in PANELS.items():
         sweep = Sweep.read(folder / name)
@@ -34,6 +38,24 @@ def main(folder: Path) -> None:
         rows = rows.sort_values("scheme", kind="stable")  # so that each keeps its colour
         figure = curves(rows, next(iter(sweep.experiment.vary)), numeric=True, relative=True)
         panels.append(Chart(figure.update_layout(height=270), caption, half=True))
+    return panels
+
+
+def energy_against_time(folder: Path) -> list[Chart]:
+    panels = []
+    for name, caption in LINES.items():
+        sweep = Sweep.read(folder / name)
+        rows = (measure_rows(sweep, measure) for measure in ("mean_journey_s", "net_kwh"))
+        panels.append(Chart(against(*rows, "running.supplement_pct"), caption, half=True))
+    return panels
+
+
+def main(name: str, folder: Path) -> None:
+    drawings = {
+        "when-skipping-pays": when_skipping_pays,
+        "energy-against-time": energy_against_time,
+    }
+    panels = drawings[name](folder)
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update"]
         page = playwright.chromium.launch(
@@ -41,8 +63,8 @@ def main(folder: Path) -> None:
         ).new_page()
         page.set_content(Document("", "", "", [Section("", charts=panels)]).html())
         page.wait_for_timeout(2000)
-        page.locator(".charts").screenshot(path=IMAGE)
+        page.locator(".charts").screenshot(path=IMAGES / f"{name}.png")
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main(sys.argv[1], Path(sys.argv[2]))

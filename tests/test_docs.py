@@ -62,7 +62,7 @@ def test_every_output_column_is_documented():
     result, search = skipstop.run(line, trajectories=True), optimize(line, budget=10, jobs=1)
     tables = [
         *(result.summary, result.passengers, result.stops, result.trajectories),
-        *(result.legs, result.sections),
+        *(result.legs, result.sections, result.power, result.feeding),
         *operating_tables(result).values(),
         skipstop.compare(line, replications=1),
         skipstop.capacity(line, ["all-stop"]),

@@ -45,8 +45,11 @@ rotary_allowance = 1.08
 resistance_n = [500, 8, 0.6]
 nose_drag = 6
 traction_efficiency = 0.85
-regen_efficiency = 0.5
+regen_efficiency = 0.8
 auxiliary_kw = 15
+
+[power]
+section_m = 3000            # typical: braking power is reused only within a feeding section
 
 [signalling]                # the verdict on capacity hangs on these
 system = "moving-block"

@@ -1,5 +1,6 @@
 """A sweep's charts: curves along one key, and maps of the winner over two."""
 
+import math
 from collections import Counter
 from typing import Any
 
@@ -14,6 +15,7 @@ from skipstop.viz.charts import style
 from skipstop.viz.charts.style import styled, text
 
 _MOST_LABELLED_CELLS = 120
+_LABEL_SHARE = 0.025  # of the chart's width
 _CROSS_ROW = 0.06  # of the chart's height
 
 
@@ -63,7 +65,8 @@ def against(across: pd.DataFrame, up: pd.DataFrame, key: str) -> go.Figure:
             name=text(scheme),
             x=curve["mean"].where(curve["copes"]),
             y=curve["y"],
-            text=[text(f"{value:g}") for value in curve[key]],
+            text=_sparse(curve[key], curve["mean"], np.ptp(rows["mean"].dropna().tolist() or [0])),
+            hovertext=[f"{value:g}" for value in curve[key]],
             mode="lines+markers+text",
             textposition="top right",
             textfont={"size": 10, "color": colour},
@@ -76,6 +79,16 @@ def against(across: pd.DataFrame, up: pd.DataFrame, key: str) -> go.Figure:
         f"{each}: those points are left out." for each in rows["overload"].dropna()
     )
     return style.caution(figure, list(left_out))
+
+
+def _sparse(values: pd.Series, places: pd.Series, width: float) -> list[str]:
+    """Labels, without those that would touch the one before."""
+    labels, last = [], math.nan
+    for value, place in zip(values, places, strict=True):
+        is_close = abs(place - last) < _LABEL_SHARE * width
+        labels.append("" if is_close else f"{value:g}")
+        last = last if is_close else place
+    return labels
 
 
 def _add_bands(figure: go.Figure, curve: pd.DataFrame, colour: str) -> None:

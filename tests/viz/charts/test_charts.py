@@ -92,3 +92,28 @@ def test_no_winners_are_drawn_for_a_run_that_does_not_cope():
     by_length, by_pair = charts.winners_by_length(runs), charts.winners_by_pair(runs, "htom")
     assert not by_length.data and np.isnan(by_pair.data[0].z).all()
     assert "htom does not cope at" in by_pair.layout.annotations[0].text
+
+
+def test_the_energys_uses_add_up_to_the_net_energy():
+    used = {"traction_kwh": 100, "traction_loss_kwh": 20, "resistance_kwh": 25, "nose_drag_kwh": 5}
+    used |= {"brake_kwh": 50, "regenerated_kwh": 25, "burnt_kwh": 15, "auxiliary_kwh": 20}
+    assert bars(charts.energy_use(made_up_table(**used, net_kwh=95))) == pytest.approx(
+        {
+            "Resistance": 20,
+            "Nose drag": 4,
+            "Brakes: not regenerated": 10,
+            "Brakes: regenerated but burnt": 15,
+            "Losses in traction": 20,
+            "Auxiliaries": 20,
+            "Curves, and height or speed gained": 6,
+        }
+    )
+
+
+def test_the_power_charts_reach_the_peaks_of_the_line_and_of_each_section():
+    line = skipstop.load("dobrev-typical", {"line.stations": 6, "demand.passengers_per_hour": 0})
+    result = skipstop.run(line)
+    (trace,), (sections,) = charts.power([result]).data, charts.section_peaks([result]).data
+    assert max(trace.y) == result.summary["peak_kw"] and len(trace.y) == 900
+    assert list(sections.x) == ["0–3", "3–6"]
+    assert list(sections.y) == result.feeding.peak_kw.tolist()
