@@ -19,6 +19,7 @@ def test_every_chart_names_its_axes(runs):
         charts.capacity(skipstop.capacity(scenario(SMALL), ["all-stop"])),
         *(charts.winners_by_length(runs), charts.winners_by_pair(runs, "htom"), charts.load(runs)),
         *(charts.time_distance(runs[1]), charts.speed_distance(runs[1], 1)),
+        *(charts.energy_use(table), charts.power(runs), charts.section_peaks(runs)),
     ]
     assert len(figures) == len(charts.__all__)
     assert all(figure.data and figure.layout.xaxis.title.text for figure in figures)
