@@ -92,6 +92,13 @@ def test_shuttles_and_empty_runs_do_not_set_the_service(extra):
     assert 7 * 3600 <= settings.start <= 8 * 3600 and settings.service.headway_s == 600
 
 
+def test_codes_may_be_written_as_decimals():
+    feed = plain().run("ABCDE", first_h=7.1, barred="ABCDE")
+    rows = feed.rows["stop_times.txt"]
+    rows[1:] = [row[:-4] + row[-4:].replace("1", "1.0") for row in rows[1:]]
+    assert feed.scenario().settings.service.headway_s == 600
+
+
 def test_a_depot_is_no_station():
     feed = MadeUpFeed(in_a_row("ABCDZ")).run("ABCDZ", barred="Z")
     assert feed.scenario().stations == list("ABCD")
@@ -153,6 +160,22 @@ def test_lines_on_a_trunk_get_the_same_limits_and_each_keeps_its_time():
     assert [m.simulated_s for m in matches(scenario)] == pytest.approx(
         [570, 570, 610, 610], rel=0.01
     )
+
+
+def test_nearly_equal_headways_on_a_trunk_are_made_equal():
+    feed = MadeUpFeed(FORK).run("ABCDE", 120, count=18)
+    lines = (
+        feed.run("ABCXY", 120, first_h=7.1, every_s=590, count=18, route="S").scenario("all").lines
+    )
+    assert [line.settings.service.headway_s for line in lines] == [600, 600]
+
+
+def test_synthetic_demand_avoids_stations_without_trains_in_the_hours():
+    feed = MadeUpFeed(in_a_row("ABCDE")).run("ABCD").run("DE", first_h=20, count=1, one_way=True)
+    scenario = feed.scenario().set({"demand.scale": 0.1})
+    assert scenario.stations == list("ABCDE")
+    people = skipstop.run(scenario, "scheduled").passengers
+    assert {*people.origin, *people.destination} == set("ABCD")
 
 
 def test_a_tram_beside_a_metro_has_its_own_track():

@@ -9,7 +9,7 @@ import networkx as nx
 
 from skipstop.calibration.gtfs import tables
 from skipstop.calibration.gtfs.day import trips_of_a_day
-from skipstop.calibration.gtfs.hours import Hours, choose_hours, headway_s, without_calls
+from skipstop.calibration.gtfs.hours import Hours, choose_hours, headways_s, without_calls
 from skipstop.calibration.gtfs.lines import form_lines
 from skipstop.calibration.gtfs.overtakes import find_loops
 from skipstop.calibration.gtfs.positions import positions_m
@@ -74,7 +74,7 @@ def draft_scenario(
         hours,
         names,
         schedules,
-        {both[0].line: headway_s(both, hours, notes) for both in by_line},
+        headways_s(by_line, hours, notes),
         without_calls(ways, hours, notes),
         find_loops(ways, notes),
         find_walks(feed, stations, lines, notes),

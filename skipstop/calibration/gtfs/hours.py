@@ -1,10 +1,15 @@
 """The hours that the scenario runs, and each line's headway in them."""
 
+import math
 from collections.abc import Sequence
+from itertools import combinations
+from statistics import median_high
 from typing import NamedTuple
 
+import networkx as nx
 import numpy as np
 
+from skipstop.calibration.gtfs.lines import FeedLine
 from skipstop.calibration.gtfs.ways import Train, Way
 from skipstop.errors import InputError, listed
 from skipstop.readers.clock import DAY_S, HOUR_S, format_clock
@@ -15,6 +20,7 @@ _MORNING_S = (5 * HOUR_S, 10 * HOUR_S)  # when the morning's busiest hour may be
 _USUAL_PEAK_S = 8 * HOUR_S
 # A headway is that which this share of the line has or betters, so that a shuttle does not set it.
 _SHARE_OF_LINE = 0.25
+_ALIKE = 0.05
 
 
 class Hours(NamedTuple):
@@ -52,7 +58,26 @@ def choose_hours(ways: Sequence[Way], given: Hours | None, notes: list[str]) -> 
     return hours
 
 
-def headway_s(ways: Sequence[Way], hours: Hours, notes: list[str]) -> float:
+def headways_s(
+    by_line: Sequence[Sequence[Way]], hours: Hours, notes: list[str]
+) -> dict[FeedLine, float]:
+    """Lines that share track at nearly one headway get the same, or they would drift together."""
+    found_s = {ways[0].line: _line_headway_s(ways, hours, notes) for ways in by_line}
+    tracks = {ways[0].line: {*ways[0].tracks, *ways[1].tracks} for ways in by_line}
+    alike = nx.Graph(
+        (one, other)
+        for one, other in combinations(found_s, 2)
+        if tracks[one] & tracks[other]
+        and math.isclose(found_s[one], found_s[other], rel_tol=_ALIKE)
+    )
+    for lines in nx.connected_components(alike):
+        common_s = median_high(found_s[line] for line in lines)
+        near = (line for line in lines if math.isclose(found_s[line], common_s, rel_tol=_ALIKE))
+        found_s |= dict.fromkeys(near, common_s)
+    return found_s
+
+
+def _line_headway_s(ways: Sequence[Way], hours: Hours, notes: list[str]) -> float:
     """Of one line's two ways, that of the busier. Trains count where they pass without a call."""
     by_way = [[_headway_s(_with_night(each), hours) for each in way.leaving_s] for way in ways]
     found_s = min(np.quantile(each, _SHARE_OF_LINE, method="higher") for each in by_way)
@@ -66,27 +91,29 @@ def headway_s(ways: Sequence[Way], hours: Hours, notes: list[str]) -> float:
 
 
 def without_calls(ways: Sequence[Way], hours: Hours, notes: list[str]) -> list[Station]:
-    """The stations with no call in these hours, or with calls one way only; but never all."""
-    stations, called = dict.fromkeys(stop for way in ways for stop in way.stops), set()
-    for train in (train for way in ways for train in way.trains if hours.runs_of(train)):
-        for stop, offset_s in zip(train.trip.stations, train.departures_s.tolist(), strict=True):
-            if stop not in called and _count(_with_night(train.starts_s + offset_s), *hours):
-                called.add(stop)
-    both_ways = set[Station]()
-    for up, down in zip(ways[::2], ways[1::2], strict=True):
-        up_calls, down_calls = (
-            {s for t in way.trains for s in t.trip.stations} for way in (up, down)
-        )
-        both_ways |= up_calls & down_calls if up_calls and down_calls else up_calls | down_calls
-    served = called & both_ways
+    """The stations that lack a call each way in these hours, unless nearly all do."""
+    served = set[Station]()
+    for both in zip(ways[::2], ways[1::2], strict=True):
+        called = [each for way in both if (each := _called_at(way, hours))]
+        served |= set.intersection(*called) if called else set()
+    stations = dict.fromkeys(stop for way in ways for stop in way.stops)
     idle = [stop for stop in stations if stop not in served] * (len(served) > 1)
     if idle:
         notes.append(
-            f"No train calls in these hours, or none one way, at "
+            "In these hours, trains call in one direction or in none at "
             f"{listed((stop.name for stop in idle), 8)}. "
             "The synthetic demand leaves them out, by their weight."
         )
     return idle
+
+
+def _called_at(way: Way, hours: Hours) -> set[Station]:
+    return {
+        stop
+        for train in filter(hours.runs_of, way.trains)
+        for stop, offset_s in zip(train.trip.stations, train.departures_s.tolist(), strict=True)
+        if _count(_with_night(train.starts_s + offset_s), *hours)
+    }
 
 
 def _headway_s(times_s: np.ndarray, hours: Hours) -> float:

@@ -77,7 +77,7 @@ schemes = ["all-stop", "ltom", "htom"]
 class Outline:
     """All that a scenario is written from. `schedules` has each line's up and down.
 
-    No train calls at the `idle` stations in its hours.
+    The `idle` stations lack a call each way in its hours.
     """
 
     name: str

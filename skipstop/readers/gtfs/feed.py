@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path, PurePosixPath
 
@@ -14,6 +15,7 @@ from skipstop.readers.options import FileOptions
 from skipstop.readers.tables import Column, Field, find_table, open_sheet
 
 _REQUIRED = ("stops.txt", "routes.txt", "trips.txt", "stop_times.txt")
+_WHOLE_NUMBER = re.compile("(_type|date|day|direction_id)$")
 _MOST_FILES = 100_000
 
 
@@ -54,7 +56,11 @@ class Feed:
         where, options = f"{self.name}, {file}", FileOptions(decimal=".")
         sheet = open_sheet(data, where, "feed", options, self.warnings, delimiter=delimiter)
         fields = {name: Field([name], name in required) for name in (*required, *optional)}
-        return find_table(sheet, fields, "GTFS requires it.").read()
+        columns = find_table(sheet, fields, "GTFS requires it.").read()
+        for name in filter(_WHOLE_NUMBER.search, columns):  # pandas writes 1.0 beside empty cells
+            cells = [cell.removesuffix(".0") for cell in columns[name].cells]
+            columns[name] = replace(columns[name], cells=cells)
+        return columns
 
     def records(
         self, file: str, required: Sequence[str], optional: Sequence[str] = ()
