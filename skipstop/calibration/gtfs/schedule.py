@@ -15,8 +15,6 @@ from skipstop.readers.clock import HOUR_S
 _ROUNDINGS_S = (60, 30, 15, 10, 5)
 # A stopping train calls at this share of the stations on its way. Others may wait to be passed.
 _STOPPING = 0.9
-# Fewer skipped calls than this say little of what one costs, so the whole day's are taken.
-_TELLING_SKIPS = 20
 
 
 class Hop(NamedTuple):
@@ -73,13 +71,10 @@ def schedule_of(way: Way, hours: Hours) -> Schedule:
     hops = [_hops(trains) for trains in believed]
     steps = {hop.first: hop for each in reversed(hops) for hop in each if _is_step(hop)}
     trains = next(filter(None, believed), {})
-    alongside = (
-        in_hours if stopping[0] or trains.keys() <= in_hours.keys() else _alongside(trains, all_day)
-    )
+    alongside = in_hours if trains.keys() <= in_hours.keys() else _alongside(trains, all_day)
     skips = [hop for hop in _hops(alongside) if not _is_step(hop)]
     measured = {*steps, *(at for hop in skips for at in range(hop.first, hop.last))}
-    skipped = sum(hop.trains * (hop.last - hop.first - 1) for hop in skips)
-    if skipped < _TELLING_SKIPS or len(measured) < len(way.tracks):
+    if not skips or len(measured) < len(way.tracks):
         skips = [hop for hop in hops[-1] if not _is_step(hop)]
     totals_s = [train.arrivals_s[-1] - train.departures_s[0] for train in whole]
     return Schedule(
