@@ -7,7 +7,7 @@ INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
 .PHONY: run view test lint bench
 
 run: $(VENV)/.run
-	$(BIN)/skipstop compare dobrev --out results/dobrev
+	$(BIN)/skipstop compare dobrev --sensitivity --samples 10 --out results/dobrev
 
 view: $(VENV)/.run
 	$(BIN)/skipstop view

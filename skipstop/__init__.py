@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from skipstop.schedules.dwell import Dwell, Exchange
     from skipstop.schedules.pattern import Pattern, Scheme, Way
     from skipstop.viz import charts
+    from skipstop.viz.reports.sensitivity_folder import sensitivity
     from skipstop.viz.reports.sweep_folder import sweep
 
 __version__ = "0.2.0"
@@ -42,6 +43,7 @@ __all__ = [
     "compare",
     "load",
     "run",
+    "sensitivity",
     "sweep",
 ]
 
@@ -54,6 +56,7 @@ _HOMES = {
     "errors": ("InputError", "RunError"),
     "experiments.capacity": ("capacity",),
     "experiments.compare.comparison": ("compare",),
+    "viz.reports.sensitivity_folder": ("sensitivity",),
     "viz.reports.sweep_folder": ("sweep",),
     "model": ("MetroModel", "run"),
     "results.result": ("Result",),

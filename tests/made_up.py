@@ -5,7 +5,7 @@ from itertools import product
 
 from support import SMALL, scenario
 
-from skipstop.experiments.compare.comparison import run_comparison
+from skipstop.experiments.compare.comparison import Comparison, run_comparison
 from skipstop.experiments.runner import jobs, runner
 from skipstop.experiments.sweep.sweep import run_sweep
 from skipstop.results.metrics import CAPACITY, METRICS
@@ -48,7 +48,7 @@ def compared(monkeypatch, schemes, changes=(), **options):
     instead_of_runs(monkeypatch, rule)
     count = len(next(each for figures in schemes.values() for each in figures.values()))
     line = scenario(SMALL, dict(changes))
-    return run_comparison(line, list(schemes), count, jobs=1, **options)
+    return run_comparison(Comparison.begun(line, list(schemes), 1), count, jobs=1, **options)
 
 
 def swept(monkeypatch, folder, journeys, vary, noise=(0, 0, 0), measure="mean_journey_s"):

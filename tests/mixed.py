@@ -63,6 +63,8 @@ def scenarios(draw, without=(), flows=(40, 60, 90), demands=(300, 1500)):
                 {"station": "S2", "passengers_per_hour": 60, "from": "07:05", "to": "07:18"}
             ]
         },
+        "tracks": {"service.terminal_tracks": pick(2, 5)},
+        "slow doors": {"dwell.scale": pick(0.5, 1.5)},
         "cold": {"demand.warm_up": False},
         "loops": {"line.loops": pick("all", ["S2"])},
         "quickest": {"demand.route_choice": "quickest"},

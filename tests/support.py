@@ -1,10 +1,12 @@
 """Helpers that several test files share."""
 
 import json
+import os
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+from hypothesis import settings
 
 import skipstop
 
@@ -13,6 +15,11 @@ DATA = ROOT.parent / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the published data sets are absent")
 
 SMALL = {"line.stations": 6, "end": "07:15", "demand.passengers_per_hour": 1200}
+
+
+def trials(count):
+    """For a property test of whole runs. SKIPSTOP_FUZZ multiplies them, for a search by hand."""
+    return settings(max_examples=count * int(os.environ.get("SKIPSTOP_FUZZ", "1")))
 
 
 class Finished(NamedTuple):

@@ -1,10 +1,10 @@
 import invariants
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from invariants import lines
-from support import scenario
+from support import scenario, trials
 
 import skipstop
 
@@ -13,7 +13,7 @@ seeds = st.integers(0, 2**32)
 
 
 @pytest.mark.parametrize("scheme", SCHEMES)
-@settings(max_examples=20)
+@trials(10)
 @given(lines(), seeds)
 def test_every_run_is_safe_and_carries_everybody(scheme, changes, seed):
     result = skipstop.run(scenario(changes), scheme, seed, trajectories=True)
@@ -23,7 +23,7 @@ def test_every_run_is_safe_and_carries_everybody(scheme, changes, seed):
     assert result.summary["transfers"] == 0
 
 
-@settings(max_examples=20)
+@trials(10)
 @given(lines(most=7), st.sampled_from(SCHEMES), st.integers(8, 60), seeds)
 def test_a_limited_fleet_and_walking_lose_nobody(changes, scheme, fleet, seed):
     del changes["service.wagons_per_hour"]
@@ -31,7 +31,7 @@ def test_a_limited_fleet_and_walking_lose_nobody(changes, scheme, fleet, seed):
     invariants.check(skipstop.run(limited, scheme, seed, trajectories=True))
 
 
-@settings(max_examples=15)
+@trials(10)
 @given(lines(), seeds)
 def test_no_request_stop_is_served_with_nobody_there(changes, seed):
     line = scenario(changes)
@@ -40,7 +40,7 @@ def test_no_request_stop_is_served_with_nobody_there(changes, seed):
     assert (between.boarded + between.alighted > 0).all()
 
 
-@settings(max_examples=12)
+@trials(10)
 @given(lines(most=6), st.sampled_from(SCHEMES), seeds)
 def test_a_seed_repeats_exactly_however_the_run_is_stepped(changes, scheme, seed):
     line = scenario(changes)

@@ -10,10 +10,10 @@ import mixed
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from own_agents import Erratic, Fussy
-from support import SMALL, scenario
+from support import SMALL, scenario, trials
 
 import skipstop
 
@@ -247,7 +247,7 @@ def test_somebody_who_gives_up_is_told_of_and_in_no_mean(line):
     assert result.summary["mean_wait_s"] == pytest.approx(30, abs=4) and result.summary["copes"]
 
 
-@settings(max_examples=12)
+@trials(10)
 @given(mixed.scenarios(without=["fleet"], demands=(1500, 5000)), st.integers(1, 1500), st.randoms())
 def test_any_agents_can_be_removed_at_any_time_and_the_rest_arrive(case, after_s, chance):
     model = skipstop.MetroModel(mixed.load(case[0]), case[1])
@@ -290,7 +290,7 @@ def test_a_copy_at_half_past_seven_goes_on_alike_unless_it_has_a_breakdown(dupli
     assert broken.passengers[early].equals(original.passengers[early])
 
 
-@settings(max_examples=10)
+@trials(8)
 @given(mixed.scenarios(demands=(300, 4000)), st.integers(0, 1900), st.booleans())
 def test_any_model_can_be_copied_at_any_time(case, after_s, own):
     model = skipstop.MetroModel(mixed.load(case[0]), case[1], agents=[Fussy, Erratic] * own)

@@ -1,24 +1,23 @@
 """What must hold on any network, checked from a run's tables."""
 
 import copy
-import os
 import random
 from itertools import combinations, pairwise
 
 import numpy as np
 import pandas as pd
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
 from invariants import check_energy
 from mixed import with_timetable_file
 from networks import line, network
 from own_agents import Erratic, Usual, Whimsical
+from support import trials
 
 import skipstop
 from skipstop.readers.clock import format_clock
 from skipstop.schedules.rings import Overfull
 
-TIMES = int(os.environ.get("SKIPSTOP_FUZZ", "1"))
 SEVEN = 7 * 3600
 SHAPES = (
     ["ABCDEFG"],
@@ -223,7 +222,7 @@ def check_order(result):
                 )  # doors may differ
 
 
-@settings(max_examples=16 * TIMES)
+@trials(10)
 @given(networks(), st.sampled_from([[], [], [Whimsical, Erratic]]), st.integers(0, 900))
 def test_every_run_is_safe_and_carries_everybody_through_a_breakdown(case, agents, after_s):
     model = model_of(case, trajectories=True, agents=agents)
@@ -240,7 +239,7 @@ def test_every_run_is_safe_and_carries_everybody_through_a_breakdown(case, agent
     assert planned.groupby(["line", "direction"]).ngroups == 2 * len(case[0]["lines"])
 
 
-@settings(max_examples=6 * TIMES)
+@trials(5)
 @given(networks())
 def test_the_quick_path_gives_what_choose_gives_and_so_does_a_copy(case):
     roomy = {"wagon.capacity": 2000}

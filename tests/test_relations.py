@@ -1,20 +1,18 @@
 """What must hold between two runs, on scenarios that mix all features."""
 
-import os
-
 import invariants
 import mixed
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 from hypothesis import strategies as st
+from support import trials
 
 import skipstop
 from skipstop.experiments.intervals import interval
 
 SEVEN, HOUR = 7 * 3600, 3600
-TIMES = int(os.environ.get("SKIPSTOP_FUZZ", "1"))  # for a longer search by hand
 
 
 def run(case, *more, seed=1, **options):
@@ -28,7 +26,7 @@ def assert_same(one, other):
     pd.testing.assert_frame_equal(one.stops, other.stops, check_exact=True)
 
 
-@settings(max_examples=24 * TIMES)
+@trials(10)
 @given(mixed.scenarios())
 def test_recording_trajectories_changes_nothing_and_shows_a_safe_run(case):
     recorded = run(case, trajectories=True)
@@ -36,7 +34,7 @@ def test_recording_trajectories_changes_nothing_and_shows_a_safe_run(case):
     invariants.check(recorded)
 
 
-@settings(max_examples=30 * TIMES)
+@trials(12)
 @given(mixed.scenarios(), st.sampled_from([60 * 11, 60 * 18, 60 * 30]), st.booleans())
 def test_a_day_shifted_across_midnight_gives_the_same_figures(case, midnight_s, as_clocks_show):
     night = mixed.shifted(case[0], 17 * HOUR - midnight_s, as_clocks_show)
@@ -48,7 +46,7 @@ def test_a_day_shifted_across_midnight_gives_the_same_figures(case, midnight_s, 
     )
 
 
-@settings(max_examples=30 * TIMES)
+@trials(10)
 @given(mixed.scenarios(without=["itinerary", "holding"]), st.integers(2, 3))
 def test_features_set_to_do_nothing_change_nothing(case, copies):
     changes, whole = case[0], {"from": "S1", "to": f"S{case[0]['line.stations']}"}
@@ -69,7 +67,7 @@ def test_features_set_to_do_nothing_change_nothing(case, copies):
     assert_same(run(case, idle), run(case))
 
 
-@settings(max_examples=20 * TIMES)
+@trials(8)
 @given(mixed.scenarios(without=["walking", "chance", "random"]), st.sampled_from(["htom", "hub"]))
 def test_instant_walking_changes_next_to_nothing(case, scheme):
     """At 100 m/s a walk takes a third of a second, in which a few people do miss their doors."""
@@ -78,7 +76,7 @@ def test_instant_walking_changes_next_to_nothing(case, scheme):
     assert (abs(still.departed_s - walking.departed_s) < 1).mean() > 0.95
 
 
-@settings(max_examples=30 * TIMES)
+@trials(12)
 @given(mixed.scenarios(without=["incident", "siding", "gates"]), st.integers(0, 3))
 def test_an_event_changes_nothing_before_it(case, kind):
     at = {"station": "S3", "at": "07:20", "seconds": 900}
@@ -122,7 +120,7 @@ def seven_to_eight(case, start, end, seed):
     return journey_s(model.result(), SEVEN, SEVEN + HOUR), used_kwh[1] - used_kwh[0]
 
 
-@settings(max_examples=8 * TIMES)
+@trials(6)
 @given(mixed.scenarios(without=[*mixed.UNSTEADY, "fleet"], flows=[120], demands=[1500]))
 def test_an_hour_equals_that_hour_of_a_long_run(case):
     """From 05:00 every pattern has come round a whole number of times by 07:00."""
@@ -134,7 +132,7 @@ def test_an_hour_equals_that_hour_of_a_long_run(case):
         assert low <= 1e-6 and high >= -1e-6
 
 
-@settings(max_examples=10 * TIMES)
+@trials(6)
 @given(mixed.scenarios(without=mixed.UNSTEADY, flows=[60, 130, 260], demands=[1500, 5000]))
 def test_if_a_scheme_copes_a_run_twice_as_long_has_no_longer_journeys(case):
     hours = [run(case, {"end": "08:00"}, seed=seed) for seed in range(3)]

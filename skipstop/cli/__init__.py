@@ -19,6 +19,7 @@ from skipstop.cli import (
     optimize,
     reproduce,
     run,
+    sensitivity,
     streams,
     sweep,
     tram,
@@ -52,6 +53,7 @@ def _overview(
 
 for command in (
     compare.compare,
+    sensitivity.sensitivity,
     run.run,
     capacity.capacity,
     sweep.sweep,

@@ -12,6 +12,7 @@ from skipstop.cli.options import (
     Json,
     Out,
     Replications,
+    Samples,
     Schemes,
     Seed,
     Source,
@@ -19,6 +20,7 @@ from skipstop.cli.options import (
 
 if TYPE_CHECKING:
     from skipstop.experiments.compare.comparison import Comparison
+    from skipstop.experiments.sensitivity.sensitivity import Sensitivity
 
 
 def compare(
@@ -30,8 +32,12 @@ def compare(
         typer.Option(metavar="PCT", help="Add replications until the change is known to ± this."),
     ] = None,
     metric: Annotated[
-        str, typer.Option(metavar="NAME", help="What --precision is about.")
+        str, typer.Option(metavar="NAME", help="What --precision and --sensitivity are about.")
     ] = "mean_journey_s",
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Also find what would overturn the result.")
+    ] = False,
+    samples: Samples = 20,
     out: Out = None,
     jobs: Jobs = None,
     cluster: Cluster = None,
@@ -41,18 +47,23 @@ def compare(
 ) -> None:
     """Put schemes side by side, against the first, with 95% intervals."""
     scenario = options.load(source, changes, schemes)
-    folder = options.folder(out, ["comparison.csv", "runs.csv", "report.html"], scenario)
 
     from skipstop.cli import terminal
-    from skipstop.experiments.compare.comparison import run_comparison
+    from skipstop.experiments.compare.comparison import Comparison, run_comparison
+    from skipstop.experiments.sensitivity.study import check_study, run_sensitivity
     from skipstop.results.output import to_json
+    from skipstop.viz.reports.comparison import comparison_report
+    from skipstop.viz.reports.sensitivity_folder import TABLES, tables_of
 
+    names = ["comparison.csv", "runs.csv", "report.html"]
+    folder = options.folder(out, [*names, *TABLES * sensitivity], scenario)
+    begun, study = Comparison.begun(scenario, options.names(schemes), seed), None
+    if sensitivity:
+        check_study(begun, metric, samples)
     with terminal.progress_bar("Comparing") as progress:
         comparison = run_comparison(
-            scenario,
-            options.names(schemes),
+            begun,
             replications,
-            seed,
             precision=precision,
             metric=metric,
             jobs=jobs,
@@ -61,32 +72,58 @@ def compare(
             totals=bool(folder),
             progress=progress,
         )
+    if sensitivity:
+        with terminal.resumable(out), terminal.progress_bar("Varying") as progress:
+            study = run_sensitivity(
+                comparison,
+                metric,
+                samples,
+                folder=out,
+                jobs=jobs,
+                cluster=cluster,
+                progress=progress,
+            )
     if as_json:
         print(to_json(comparison.table))
     else:
-        _show_comparison(comparison)
-    terminal.warn(comparison.warnings)
+        _show_comparison(comparison, study)
+    terminal.warn((study or comparison).warnings)
     if folder:
-        from skipstop.viz.reports.comparison import comparison_report
-
-        report = comparison_report(comparison).html()
-        folder.write(
-            {"comparison.csv": comparison.table, "runs.csv": comparison.runs, "report.html": report}
-        )
+        contents = (comparison.table, comparison.runs, comparison_report(comparison, study).html())
+        folder.write(dict(zip(names, contents, strict=True)) | (tables_of(study) if study else {}))
         terminal.point_to(folder.path / "report.html", aside=as_json)
 
 
-def _show_comparison(comparison: "Comparison") -> None:
+def show_schemes(comparison: "Comparison") -> None:
+    from skipstop.cli import terminal
+    from skipstop.viz.reports import first_screen
+
+    terminal.say(comparison.scenario.name, "bold")
+    terminal.say(first_screen.about(comparison))
+    for card in first_screen.cards(comparison):
+        terminal.say(f"\n{card.title}{f' ({card.subtitle})' * bool(card.subtitle)}", "bold")
+        terminal.say(" ".join([card.text, *card.remarks]))
+
+
+def show_doubts(comparison: "Comparison", study: "Sensitivity | None") -> None:
+    from skipstop.cli import terminal
+    from skipstop.viz.reports import first_screen
+
+    for title, paragraphs in first_screen.doubts(comparison, study).items():
+        terminal.say(f"\n{title}", "bold")
+        terminal.say("\n".join(paragraphs))
+
+
+def _show_comparison(comparison: "Comparison", study: "Sensitivity | None") -> None:
     from rich.text import Text
 
     from skipstop.cli import terminal
     from skipstop.experiments.change import change_of
-    from skipstop.experiments.compare.verdict import headline, verdicts
-    from skipstop.results.metrics import CAPACITY, HEADLINE, MEASURES
-    from skipstop.results.overload import NOT_COMPARABLE
-    from skipstop.schedules.fit import provenance
+    from skipstop.experiments.compare.verdict import headline
+    from skipstop.results.metrics import MEASURES, metric_of
+    from skipstop.scenario.labels import scheme_label
 
-    scenario, (base, *others) = comparison.scenario, comparison.names
+    base, currency = comparison.names[0], comparison.scenario.settings.appraisal.currency
 
     def cells(name: str, metric: str) -> list[Text]:
         row, kind = comparison.row(name, metric), MEASURES[metric]
@@ -99,26 +136,16 @@ def _show_comparison(comparison: "Comparison") -> None:
 
     rows: list[list[str | Text]] = [
         [
-            MEASURES[metric].title,
+            metric_of(metric, currency).title,
             *(cell for name in comparison.names for cell in cells(name, metric)),
         ]
-        for metric in (*HEADLINE, CAPACITY)
+        for metric in comparison.shown
     ]
-    terminal.say(scenario.name, "bold")
-    terminal.say(f"{comparison.basis}.")
-    terminal.say(
-        f"{comparison.replications} replications, each with the same {scenario.demand.total:,.0f} "
-        f"passengers under every scheme; ± is a 95% interval."
+    first, *others = map(scheme_label, comparison.names)
+    show_schemes(comparison)
+    terminal.show_table(
+        ["± is a 95% interval", first, *(cell for name in others for cell in (name, "change"))],
+        rows,
     )
-    terminal.say(provenance(scenario))
-    terminal.say()
-    for name, service in comparison.services.items():
-        overload = comparison.overloads.get(name)
-        caution = f"; {overload}, and is {NOT_COMPARABLE}" if overload else ""
-        terminal.say(f"{name}: {service}{caution}")
-    terminal.show_table(["", base, *(cell for name in others for cell in (name, "change"))], rows)
     terminal.say(headline(comparison), "bold")
-    for name, sentences in verdicts(comparison).items():
-        terminal.say(f"\n{name} against {base}")
-        for sentence in sentences:
-            terminal.say(f"  {sentence}")
+    show_doubts(comparison, study)

@@ -27,6 +27,9 @@ OneScheme = Annotated[
     str | None, typer.Option(metavar="S", help="Default: the first of service.schemes.")
 ]
 Replications = Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each scheme.")]
+Samples = Annotated[
+    int, typer.Option(min=1, metavar="N", help="Draws of all the assumptions together.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON value and nothing else.")]
 Out = Annotated[Path | None, typer.Option(metavar="DIR", help="Write the results here.")]
 Jobs = Annotated[

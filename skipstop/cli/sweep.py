@@ -27,7 +27,8 @@ def sweep(
     measure: Annotated[
         str,
         typer.Option(
-            metavar="A,B", help="What to report on: journey, energy, capacity or a metric."
+            metavar="A,B",
+            help="What to report on: journey, perceived, energy, cost, capacity or a metric.",
         ),
     ] = "journey,energy",
     jobs: Jobs = None,
@@ -51,24 +52,20 @@ def sweep(
 
     chosen, measures = options.names(schemes), options.names(measure) or []
     report_of = cache(sweep_report)
-    try:
-        with terminal.progress_bar("Sweeping") as progress:
-            done = run_sweep(
-                scenario,
-                grid,
-                out,
-                chosen,
-                replications,
-                seed,
-                measures,
-                jobs,
-                cluster,
-                progress,
-                lambda done: report_of(done).html(),
-            )
-    except KeyboardInterrupt:
-        terminal.warn([f"Stopped. The finished runs are in {out}; the same command goes on."])
-        raise
+    with terminal.resumable(out), terminal.progress_bar("Sweeping") as progress:
+        done = run_sweep(
+            scenario,
+            grid,
+            out,
+            chosen,
+            replications,
+            seed,
+            measures,
+            jobs,
+            cluster,
+            progress,
+            lambda done: report_of(done).html(),
+        )
     report = report_of(done)
     if as_json:
         print(to_json(done.summary))

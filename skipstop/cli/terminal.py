@@ -82,6 +82,17 @@ def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
+@contextmanager
+def resumable(folder: Path | None) -> Iterator[None]:
+    """After Ctrl-C, say where the finished runs are."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        if folder:
+            warn([f"Stopped. The finished runs are in {folder}; the same command goes on."])
+        raise
+
+
 def _cell(cell: str | Text) -> Text:
     return Text(as_shown(str(cell)), cell.style if isinstance(cell, Text) else "")
 

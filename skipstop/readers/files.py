@@ -56,6 +56,11 @@ class Files:
             raise InputError(f"{key}: {name} is not among the uploads ({given}). Upload it too.")
         return self._contents[bare]
 
+    def add(self, name: str, content: bytes) -> None:
+        """A file that is on no disk."""
+        self._contents[name] = content
+        self._given.add(name)
+
     def path(self, name: str) -> Path:
         """Where the file is on disk, if it came from there."""
         return self._places.get(name) or (self.folder or Path()) / name

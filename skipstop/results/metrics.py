@@ -7,23 +7,27 @@ from skipstop.errors import InputError, suggest
 
 
 class Metric(NamedTuple):
-    """`better` is -1 where less is better, +1 where more is, and 0 where neither."""
+    """`better` is -1 where less is better, +1 where more is, and 0 where neither.
+
+    Readers see it in `unit`, which is `per` of the unit that its name has.
+    """
 
     label: str
     unit: str
     better: int
     decimals: int = 0
+    per: int = 1
 
     @property
     def title(self) -> str:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     def number(self, value: float | None) -> str:
-        return "–" if missing(value) else f"{value:,.{self.decimals}f}"
+        return "–" if missing(value) else f"{(value or 0) / self.per:,.{self.decimals}f}"
 
     def margin(self, half: float | None) -> str:
         """Half of an interval, such as `±0.3`; or nothing, if it is too small to show."""
-        return f"±{self.number(half)}" if half and round(half, self.decimals) > 0 else ""
+        return f"±{self.number(half)}" if half and round(half / self.per, self.decimals) > 0 else ""
 
     def amount(self, value: float | None) -> str:
         return "–" if missing(value) else f"{self.number(value)} {self.unit}".strip()
@@ -33,10 +37,10 @@ POINTS = Metric("Change", "percentage points", 0, 1)
 METRICS = {
     "passengers": Metric("Passengers", "", 0),
     "delivered": Metric("Delivered", "", 1),
-    "mean_wait_s": Metric("Mean wait", "s", -1, 1),
-    "mean_ride_s": Metric("Mean ride", "s", -1, 1),
-    "mean_journey_s": Metric("Mean journey", "s", -1, 1),
-    "p95_wait_s": Metric("95th-percentile wait", "s", -1),
+    "mean_wait_s": Metric("Mean wait", "min", -1, 2, 60),
+    "mean_ride_s": Metric("Mean ride", "min", -1, 2, 60),
+    "mean_journey_s": Metric("Mean journey", "min", -1, 2, 60),
+    "p95_wait_s": Metric("95th-percentile wait", "min", -1, 2, 60),
     "left_behind": Metric("Left behind", "people", -1),
     "traction_kwh": Metric("Traction", "kWh", -1),
     "regenerated_kwh": Metric("Regenerated", "kWh", 0),
@@ -59,6 +63,10 @@ METRICS = {
     "burnt_kwh": Metric("Regenerated but burnt", "kWh", -1),
     "peak_kw": Metric("Peak power", "kW", -1),
     "net_wh_per_passenger_km": Metric("Energy a passenger-km", "Wh", -1, 1),
+    "mean_perceived_s": Metric("Perceived journey", "min", -1, 2, 60),
+    "wagon_hours": Metric("Wagons in service", "wagon-hours", -1, 1),
+    "vehicle_hours": Metric("Vehicles in service", "vehicle-hours", -1, 1),
+    "operating_cost": Metric("Operating cost", "", -1),
 }
 COUNTS = {
     "passengers",
@@ -69,17 +77,19 @@ COUNTS = {
     "tunnel_stops",
     "overtakes",
 }
-CAPACITY = "capacity_wagons_per_hour"
-MEASURES = METRICS | {CAPACITY: Metric("Tube capacity", "wagons/h", 1)}
+CAPACITY, COST = "capacity_wagons_per_hour", "operating_cost"
+MEASURES = METRICS | {CAPACITY: Metric("Line capacity", "wagons/h", 1)}
 HEADLINE = (
-    *("mean_journey_s", "mean_wait_s", "mean_ride_s", "p95_wait_s", "left_behind"),
-    *("net_kwh", "net_kwh_per_wagon_km", "net_wh_per_passenger_km", "peak_kw"),
-    *("wagons_per_hour", "fleet"),
+    *("mean_journey_s", "mean_perceived_s", "mean_wait_s", "mean_ride_s", "p95_wait_s"),
+    *("left_behind", "net_kwh", "net_kwh_per_wagon_km", "net_wh_per_passenger_km", "peak_kw"),
+    *("wagons_per_hour", "fleet", "operating_cost"),
 )
 _SHORT_NAMES = {
     "journey": "mean_journey_s",
     "time": "mean_journey_s",
+    "perceived": "mean_perceived_s",
     "energy": "net_kwh",
+    "cost": "operating_cost",
     "capacity": CAPACITY,
 }
 
@@ -91,6 +101,11 @@ def find_measure(name: str, key: str) -> str:
             f"{key}: there is no '{name}'. {suggest(name, [*_SHORT_NAMES, *MEASURES])}"
         )
     return _SHORT_NAMES.get(name, name)
+
+
+def metric_of(measure: str, currency: str) -> Metric:
+    """The cost's unit is the scenario's to name."""
+    return MEASURES[measure]._replace(unit=currency) if measure == COST else MEASURES[measure]
 
 
 def sign_of_better(measure: str) -> int:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from skipstop.results.shortfalls import Shortfall
+from skipstop.scenario.labels import scheme_label
 
 NOT_COMPARABLE = "not comparable"
 
@@ -34,10 +35,10 @@ def find_overloads(runs: Mapping[str, Iterable[Sequence[Shortfall]]]) -> dict[st
 
 
 def together(overloads: Iterable[Overload]) -> str:
-    """Such as `ltom and htom do not cope at Mill (up); ab does not cope at Quay (down)`."""
+    """Such as `LTOM and HTOM do not cope at Mill (up); A/B does not cope at Quay (down)`."""
     by_place: dict[str, list[str]] = {}
     for each in overloads:
-        by_place.setdefault(each.place, []).append(each.scheme)
+        by_place.setdefault(each.place, []).append(scheme_label(each.scheme))
     return "; ".join(
         f"{joined(names)} {'do' if names[1:] else 'does'} not cope{' at ' * bool(place)}{place}"
         for place, names in by_place.items()

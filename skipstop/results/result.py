@@ -12,6 +12,7 @@ import pandas as pd
 
 from skipstop.agents.logbook import calls_by_trip
 from skipstop.agents.railway import Railway
+from skipstop.results.appraisal import crowded_s, crowding, hours_in_service, operating_cost
 from skipstop.results.coping import short_of_demand, short_of_flow
 from skipstop.results.glance import GLANCE, small_table
 from skipstop.results.legs import Rides, legs_table, sections_table
@@ -38,6 +39,9 @@ class Result:
         self._mid_line = [list(passings) for passings in logbook.mid_line]
         self._until_s = min(track.clock_s, self.scenario.settings.end)
         self._energy = track.energy(logbook.standby_wagon_s)
+        standbys = np.array(logbook.standbys).reshape(-1, 4)
+        span_s = self.scenario.settings.start, self._until_s
+        self._hours = hours_in_service(self._calls, standbys, *span_s)
         self._power = Power.of(railway)
         self._overtakes = int(track.rules["overtakes"].sum())
         self._fleets = [self._fleet(each, logbook.fleet[each.number]) for each in plan.services]
@@ -157,6 +161,11 @@ class Result:
         """For each passenger, the platform at which they last were; or -1."""
         return np.where(self._log["left_behind"] > 0, self._log["stuck_at"], -1)
 
+    @property
+    def journeys_s(self) -> np.ndarray:
+        """For each passenger; NaN for one who has not arrived."""
+        return np.asarray(self._log["arrived_s"] - self._people.entered_s)
+
     @cached_property
     def _rides(self) -> Rides:
         return Rides.of(self._legs, self._log, self._people)
@@ -173,7 +182,7 @@ class Result:
         arrived = ~np.isnan(log["arrived_s"])
         # Means over those lucky enough to have arrived would flatter a scheme that has failed.
         counted = arrived & (self._under_way or bool((arrived | log["removed"]).all()))
-        journey_s = (log["arrived_s"] - self._people.entered_s)[counted]
+        journey_s = self.journeys_s[counted]
         wait_s = journey_s - log["ride_s"][counted]
         # By the plan, so that a blockage cannot hide calls by pushing them past the end.
         span = settings.start, settings.end
@@ -215,7 +224,25 @@ class Result:
             "net_wh_per_passenger_km": (
                 1000 * energy.net_kwh / energy.passenger_km if energy.passenger_km else None
             ),
+            "mean_perceived_s": _mean(self._perceived_s()[counted]),
+            **self._hours._asdict(),
+            "operating_cost": operating_cost(
+                settings.appraisal, energy.wagon_km, self._hours, energy.net_kwh
+            ),
         }
+
+    def _perceived_s(self) -> np.ndarray:
+        """For each passenger."""
+        log, weights = self._log, self.scenario.settings.appraisal
+        wait_s = self.journeys_s - log["ride_s"]
+        perceived_s = log["ride_s"] + weights.wait_weight * wait_s
+        perceived_s += weights.change_penalty_s * log["transfers"].astype(float)
+        levels = crowding(self.scenario, self._calls)
+        if levels.any() and len(self._rides.call):
+            by_ride_s = crowded_s(self._calls, levels, self._rides)
+            by_passenger_s = np.bincount(self._rides.passenger, by_ride_s, len(wait_s))
+            perceived_s += (weights.crowding_weight - 1) * by_passenger_s
+        return np.asarray(perceived_s)
 
     def _fleet(self, service: Service, brought_out: int) -> int:
         """A line's own fleet, or a ring's, is what it brought out. Others' spares don't count."""

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import StrEnum
 
+from skipstop.scenario.labels import scheme_label
+
 
 class Kind(StrEnum):
     """The comment beside each says what a shortfall's `amount` and `whole` count."""
@@ -46,7 +48,7 @@ class Shortfall:
     @property
     def failure(self) -> str:
         """What went wrong, without the figures of this one run."""
-        return f"{self.scheme} {_FAILURES[self.kind]}"
+        return f"{scheme_label(self.scheme)} {_FAILURES[self.kind]}"
 
     def __str__(self) -> str:
         return f"{self.failure}: {self._details()}"

@@ -1,5 +1,6 @@
 """Every key of a scenario file, with its default and its range. See docs/scenario.md."""
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
@@ -138,6 +139,7 @@ class ScheduledDwell(Stretch):
 class DwellSettings(Section):
     model: Literal["fixed", "bauer", "crowding", "tram"] = "fixed"
     seconds: Seconds = 10
+    scale: float = Field(1, ge=0, le=100)
     scheduled: list[ScheduledDwell] = []
     spread_pct: float = Field(0, ge=0, le=200)
     random: bool = True
@@ -182,6 +184,7 @@ class ServiceSettings(Section):
     fleet: int | None = Field(None, ge=1, le=limits.VEHICLES)
     consist_wagons: int = Field(4, ge=1, le=50)
     turnaround_s: Seconds = 120
+    terminal_tracks: int | None = Field(None, ge=1)
     schemes: list[Name] = Field(["all-stop", "ltom", "htom"], min_length=1)
     period: list[ServicePeriod] = []
     itinerary: list[Itinerary] = []
@@ -256,6 +259,29 @@ class FitSettings(Section):
     run: list[FitRun] = []
 
 
+class AppraisalSettings(Section):
+    wait_weight: float = Field(2, ge=0, le=100)
+    change_penalty_s: Seconds = 300
+    crowding_weight: float = Field(2, ge=1, le=100)
+    per_wagon_km: Amount | None = None
+    per_wagon_hour: Amount | None = None
+    per_vehicle_hour: Amount | None = None
+    per_kwh: Amount | None = None
+    currency: str = Field("", max_length=20)
+
+    @property
+    def is_priced(self) -> bool:
+        prices = self.per_wagon_km, self.per_wagon_hour, self.per_vehicle_hour, self.per_kwh
+        return any(price is not None for price in prices)
+
+
+def _dotted(table: dict[str, Any], path: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML makes tables of a dotted key without quotes, and so does `--set` of one with them."""
+    for name, item in table.items():
+        key = path + name.strip("\"'")
+        yield from _dotted(item, f"{key}.") if isinstance(item, dict) else [(key, item)]
+
+
 class Settings(Section):
     format: Format = FORMAT
     name: Name = "Unnamed line"
@@ -276,6 +302,19 @@ class Settings(Section):
     incident: list[Incident] = []
     entry_limit: list[EntryLimit] = []
     fit: FitSettings | None = None
+    appraisal: AppraisalSettings = Field(default_factory=AppraisalSettings)
+    uncertain: dict[str, Any] = {}
+
+    @field_validator("uncertain")
+    @classmethod
+    def _two_ends_for_each_key(cls, given: dict[str, Any]) -> dict[str, Any]:
+        ranges = dict(_dotted(given))
+        for key, ends in ranges.items():
+            if not isinstance(ends, list) or len(ends) != 2:
+                raise WrongKey(f'"{key}"', "give the two ends of its range, such as [20, 40].")
+            if key.partition(".")[0] == "uncertain" or key == "service.schemes":
+                raise WrongKey(f'"{key}"', "is not an assumption. Remove it.")
+        return ranges
 
     @field_validator("end")
     @classmethod

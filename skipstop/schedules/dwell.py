@@ -135,7 +135,7 @@ class Dwelling:
             "tram": TramDwell(),
         }
         self.rule = rule or rules[settings.model]
-        self.is_fixed = type(self.rule) is FixedDwell
+        self.is_fixed = type(self.rule) is FixedDwell and settings.scale == 1
         self._schedule: dict[int, list[ScheduledDwell]] = defaultdict(list)
         for entry in reversed(settings.scheduled):
             named = entry.station and [self._line.find(entry.station, "dwell.scheduled")]
@@ -189,4 +189,4 @@ class Dwelling:
                 raise ValueError(f"the dwell rule gave {seconds} s at {exchange.station}")
         except Exception as error:
             raise as_run_error(error, "the dwell rule failed") from error
-        return seconds
+        return seconds * self._settings.scale

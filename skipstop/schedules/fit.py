@@ -45,12 +45,17 @@ def provenance(scenario: Scenario, notes: str | None = None) -> str:
     notes, fit = scenario.settings.provenance if notes is None else notes, scenario.settings.fit
     if fit is None:
         return notes
-    said = (
-        notes and f"{notes.rstrip('.')}.",
-        _closeness(fit, matches(scenario)),
-        _dwell(fit, scenario),
-    )
-    return " ".join(filter(None, said))
+    return f"{notes and notes.rstrip('.') + '. '}{how_well_it_matches(scenario)}"
+
+
+def how_well_it_matches(scenario: Scenario) -> str:
+    fit = scenario.settings.fit
+    if fit is None:
+        return (
+            "Not checked: this scenario is fitted to no timetable and no observed trains. "
+            "skipstop import-gtfs and skipstop calibrate make one that is."
+        )
+    return f"{_closeness(fit, matches(scenario))} {_dwell(fit, scenario)}".strip()
 
 
 def fit_warnings(scenario: Scenario) -> list[str]:
@@ -109,6 +114,6 @@ def _dwell(fit: FitSettings, scenario: Scenario) -> str:
         return ""
     if dwell.model != "fixed":
         return f"The dwell was {fit.dwell}; it now follows the {dwell.model} model."
-    if fit.dwell_s not in (None, dwell.seconds):
-        return f"The dwell was {fit.dwell}; it is now {dwell.seconds:g} s."
+    if fit.dwell_s not in (None, dwell.seconds) or dwell.scale != 1:
+        return f"The dwell was {fit.dwell}; it is now {dwell.seconds * dwell.scale:g} s."
     return f"The dwell is {fit.dwell}."

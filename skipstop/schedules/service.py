@@ -95,10 +95,12 @@ class Service:
     def turnback(self, station: int) -> tuple[float, int | None]:
         """How long turning round takes at the station, and its tracks if they are limited."""
         usual_s = self._settings.turnaround_s
+        tracks = self._settings.terminal_tracks if self.is_terminal(station) else None
         for given in self._settings.turnback:
             if self.scenario.line.match(given.station) == station:
-                return usual_s if given.turnaround_s is None else given.turnaround_s, given.tracks
-        return usual_s, None
+                turnaround_s = usual_s if given.turnaround_s is None else given.turnaround_s
+                return turnaround_s, given.tracks or tracks
+        return usual_s, tracks
 
     def with_timetable(self, timetable: Timetable) -> "Service":
         other = copy.copy(self)

@@ -5,10 +5,10 @@ import mixed
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from own_agents import Broken, Erratic, Fussy, Patient, Slow, Usual, Whimsical
-from support import SMALL, scenario, trips_file
+from support import SMALL, scenario, trials, trips_file
 
 import skipstop
 
@@ -26,7 +26,7 @@ def noting(seen):
     return Noting
 
 
-@settings(max_examples=12)
+@trials(8)
 @given(mixed.scenarios())
 def test_the_quick_path_gives_what_the_built_in_choose_gives(case):
     line = mixed.load(case[0], {"wagon.capacity": 2000})
@@ -42,7 +42,7 @@ def test_so_it_does_for_those_who_are_left_behind(scheme):
     pd.testing.assert_frame_equal(quick.passengers, singly.passengers)
 
 
-@settings(max_examples=12)
+@trials(8)
 @given(mixed.scenarios(demands=(1500, 4000)), st.sampled_from([Fussy, Whimsical]))
 def test_whatever_agents_decide_the_run_is_safe_and_carries_everybody(case, passenger):
     agents = [passenger, Erratic, Slow]

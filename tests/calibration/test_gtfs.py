@@ -7,7 +7,7 @@ from support import DATA, needs_data
 
 import skipstop
 from skipstop.calibration.gtfs.draft import draft_scenario
-from skipstop.experiments.sweep.identity import settings_and_schemes
+from skipstop.experiments.runner.identity import settings_and_schemes
 from skipstop.readers.gtfs.feed import Feed
 from skipstop.schedules.fit import matches
 from skipstop.viz.dashboard.uploads import uploaded_scenario

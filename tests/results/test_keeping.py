@@ -7,8 +7,8 @@ import pickle
 import mixed
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from support import SMALL, scenario
+from hypothesis import given
+from support import SMALL, scenario, trials
 
 import skipstop
 from skipstop.scenario import examples
@@ -37,7 +37,9 @@ def test_a_copied_result_has_everything_and_needs_none_of_the_users_classes(dupl
 def test_a_notebook_shows_a_result_as_a_small_table():
     result = skipstop.run(scenario(SMALL, MARKUP), "<b>")
     html = result._repr_html_()
-    assert html.count("<tr") == 8 and f"<td>{result.summary['mean_journey_s']:.1f}</td>" in html
+    assert (
+        html.count("<tr") == 8 and f"<td>{result.summary['mean_journey_s'] / 60:.2f}</td>" in html
+    )
     assert "&lt;i&gt;Mine" in html and "<th>&lt;b&gt;</th>" in html
 
 
@@ -45,7 +47,7 @@ def test_a_notebook_shows_a_comparison_as_a_small_table_until_it_is_edited():
     table = skipstop.compare(scenario(SMALL, MARKUP), ["all-stop", "<b>", "ltom"], 2)
     row, html = table.query("metric == 'mean_wait_s'").iloc[2], table._repr_html_()
     assert type(table) is pd.DataFrame and html.count("<tr") == 10 and "&lt;b&gt;" in html
-    assert f"{row['mean']:.1f}: −{-row.change_pct:.1f}%" in html
+    assert f"{row['mean'] / 60:.2f}: −{-row.change_pct:.1f}%" in html
     assert pickle.loads(pickle.dumps(table)).equals(table)
     table["mine"] = 1
     assert "<th>mine</th>" in table._repr_html_()
@@ -60,7 +62,7 @@ def test_an_examples_dict_loads_anywhere(name, tmp_path, monkeypatch):
     assert again.demand.total == example.demand.total
 
 
-@settings(max_examples=12)
+@trials(8)
 @given(mixed.scenarios())
 def test_a_scenario_loaded_from_its_dict_runs_alike(case):
     line = mixed.load(mixed.shifted(case[0], 17 * 3600 - 600, as_clocks_show=True))

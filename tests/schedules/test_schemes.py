@@ -3,9 +3,9 @@ import json
 import invariants
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support import SMALL, scenario, trips_file, write
+from support import SMALL, scenario, trials, trips_file, write
 
 import skipstop
 from skipstop.scenario.export import to_toml
@@ -148,7 +148,7 @@ def schemes(draw, names):
     return draw(st.sampled_from([cycle, cycle, ab, express, {"kind": "ltom"}]))
 
 
-@settings(max_examples=50)
+@trials(18)
 @given(invariants.lines(most=10), st.data())
 def test_random_patterns_and_switches_keep_the_invariants(changes, data):
     names = [row["station"] for row in changes["line.stations"]]

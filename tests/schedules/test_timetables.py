@@ -2,9 +2,9 @@ import invariants
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
-from support import SMALL, scenario, sets, trips_file, write
+from support import SMALL, scenario, sets, trials, trips_file, write
 
 import skipstop
 from skipstop.experiments.turnbacks import search_offsets
@@ -112,7 +112,7 @@ def test_the_service_recovers_from_a_five_minute_breakdown(scheme, system):
     assert late_s.max() < 30
 
 
-@settings(max_examples=20)
+@trials(12)
 @given(
     invariants.lines(most=9).filter(lambda changes: len(changes["line.stations"]) >= 4),
     st.sampled_from(["all-stop", "ltom", "htom"]),

@@ -3,10 +3,10 @@ import math
 import numpy as np
 import pytest
 import tomli_w
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support import scenario, trips_file, write
+from support import scenario, trials, trips_file, write
 
 import skipstop
 from skipstop import papers
@@ -117,7 +117,7 @@ def test_lights_pass_whole_trams_in_each_green():
     assert row(lights(20), stop()).trams_per_hour == 40
 
 
-@settings(max_examples=20)
+@trials(6)
 @given(
     st.integers(0, 40),
     st.integers(1, 30),

@@ -3,11 +3,12 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from skipstop.agents.cast import Agents, Cast
@@ -15,13 +16,20 @@ from skipstop.errors import InputError, warn
 from skipstop.experiments.basis import basis, own_agents
 from skipstop.experiments.compare.glance import show_small
 from skipstop.experiments.intervals import side_by_side
-from skipstop.experiments.runner.arguments import check_count, chosen_schemes, plans, warnings_of
+from skipstop.experiments.portrait import Portrait, portrait
+from skipstop.experiments.runner.arguments import (
+    check_count,
+    check_priced,
+    chosen_schemes,
+    plans,
+    warnings_of,
+)
 from skipstop.experiments.runner.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.runner.runner import Progress, Runner
 from skipstop.experiments.throughput.tube import is_certain
 from skipstop.model import check_seed
-from skipstop.results.metrics import CAPACITY, METRICS, find_measure
+from skipstop.results.metrics import CAPACITY, COST, HEADLINE, METRICS, find_measure
 from skipstop.results.overload import Overload, find_overloads
 from skipstop.results.shortfalls import Kind, Shortfall
 from skipstop.results.totals import Totals
@@ -37,6 +45,16 @@ MOST_REPLICATIONS = 1000
 _LEAST_TO_JUDGE = 5
 # A measurement of capacity takes seconds, and is already a mean over hundreds of vehicles.
 MOST_CAPACITY_MEASUREMENTS = 20
+# So many replications keep each passenger's time, to find who is better or worse off.
+_MOST_PAIRED = 20
+_NOTICED_S = 60.01  # so that rounding never makes a minute count as over one
+
+
+class Shares(NamedTuple):
+    """The passengers who arrive over a minute sooner, or later, than under the baseline."""
+
+    better_off_pct: float
+    worse_off_pct: float
 
 
 @dataclass
@@ -48,8 +66,39 @@ class Comparison:
     seed: int
     basis: str
     outcomes: dict[str, list[Outcome]]
+    portraits: dict[str, Portrait]
     notes: list[str] = field(default_factory=list)
     own: OwnCode = field(default_factory=OwnCode)
+
+    @classmethod
+    def begun(
+        cls,
+        scenario: Scenario,
+        schemes: Sequence[str | Scheme] | None,
+        seed: int,
+        own: OwnCode | None = None,
+    ) -> "Comparison":
+        """Checked, but without a run."""
+        chosen, seed, own = chosen_schemes(scenario, schemes), check_seed(seed), own or OwnCode()
+        checked = plans(scenario, chosen)
+        return cls(
+            scenario,
+            chosen,
+            seed,
+            basis(checked) + own_agents(own.cast),
+            {plan.name: [] for plan in checked},
+            {plan.name: portrait(plan, each) for plan, each in zip(checked, chosen, strict=True)},
+            warnings_of(checked, own.cast),
+            own,
+        )
+
+    @property
+    def from_python(self) -> list[str]:
+        """What no scenario can hold, as a sentence names it."""
+        schemes = [
+            f"the scheme '{each.name}'" for each in self.schemes if not isinstance(each, str)
+        ]
+        return [*schemes, *self.own.parts]
 
     @property
     def names(self) -> list[str]:
@@ -64,6 +113,13 @@ class Comparison:
         """The summary's figures, and the capacity if that was measured."""
         first = self.outcomes[self.names[0]][0]
         return [*METRICS, CAPACITY] if CAPACITY in first.figures else list(METRICS)
+
+    @property
+    def shown(self) -> list[str]:
+        """The measures of a reader's table."""
+        is_priced = self.scenario.settings.appraisal.is_priced
+        wanted = (name for name in (*HEADLINE, CAPACITY) if is_priced or name != COST)
+        return [name for name in wanted if name in self.measures]
 
     @cached_property
     def overloads(self) -> dict[str, Overload]:
@@ -96,6 +152,8 @@ class Comparison:
         rows = [*side_by_side(self.runs, list(METRICS)), *self._capacity_rows()]
         table = pd.DataFrame(sorted(rows, key=lambda row: self.names.index(row["scheme"])))
         table["service"] = table["scheme"].map(self.services)
+        shares = {name: self.shares(name) for name in self.names}
+        table[list(Shares._fields)] = [shares[name] for name in table["scheme"]]
         table.attrs.update(basis=self.basis, replications=self.replications, warnings=self.warnings)
         table.attrs["overloaded_at"] = {name: each.place for name, each in self.overloads.items()}
         return table
@@ -113,6 +171,16 @@ class Comparison:
     def row(self, scheme: str, metric: str) -> Any:
         table = self.table
         return table[(table["scheme"] == scheme) & (table["metric"] == metric)].iloc[0]
+
+    def shares(self, scheme: str) -> Shares:
+        """Person by person, so it includes their luck in catching a vehicle."""
+        pairs = zip(self.outcomes[scheme], self.outcomes[self.names[0]], strict=True)
+        times_s = [(own.journeys_s, base.journeys_s) for own, base in pairs]
+        gaps_s = [a - b for a, b in times_s if a is not None and b is not None and len(a) == len(b)]
+        later_s = np.concatenate([np.empty(0, np.float32), *gaps_s])
+        if not len(later_s) or np.isnan(later_s).any():
+            return Shares(math.nan, math.nan)
+        return Shares(*(100 * float(np.mean(way * later_s > _NOTICED_S)) for way in (-1, 1)))
 
     def bottleneck(self, scheme: str) -> str:
         """The place that most often sets the scheme's capacity."""
@@ -137,29 +205,24 @@ class Comparison:
 
 
 def run_comparison(
-    scenario: Scenario,
-    schemes: Sequence[str | Scheme] | None = None,
+    begun: Comparison,
     replications: int = 10,
-    seed: int = 1,
     *,
     precision: float | None = None,
     metric: str = "mean_journey_s",
     jobs: int | None = None,
     cluster: str | None = None,
-    own: OwnCode | None = None,
     capacity: bool = False,
     totals: bool = False,
     progress: Progress = lambda done, total: None,
 ) -> Comparison:
-    chosen, seed = chosen_schemes(scenario, schemes), check_seed(seed)
+    scenario, chosen, seed, own = begun.scenario, begun.schemes, begun.seed, begun.own
     check_count("replications", replications, MOST_REPLICATIONS)
     metric = find_measure(metric, "metric")
-    if metric == CAPACITY or (precision is not None and not 0 < precision < math.inf):
+    check_priced(scenario, [metric])
+    if precision is not None and (metric == CAPACITY or not 0 < precision < math.inf):
         raise InputError("precision: give a positive number of percent, for a summary's metric.")
-    checked = plans(scenario, chosen)
-    own = own or OwnCode()
-    notes, shared = warnings_of(checked, own.cast), basis(checked) + own_agents(own.cast)
-    outcomes: dict[str, list[Outcome]] = {plan.name: [] for plan in checked}
+    outcomes: dict[str, list[Outcome]] = {name: [] for name in begun.names}
     done, wanted = 0, replications if precision is None else max(replications, _LEAST_TO_JUDGE)
     measurements = 1 if is_certain(scenario, own.dwell, own.cast) else MOST_CAPACITY_MEASUREMENTS
     with Runner(scenario, jobs, cluster, own) as runner:
@@ -172,6 +235,7 @@ def run_comparison(
                     replication_seed(seed, number),
                     capacity=capacity and number <= measurements,
                     extract=Totals.of if totals else None,
+                    journeys=number <= _MOST_PAIRED,
                 )
                 for number in range(done + 1, wanted + 1)
                 for index, scheme in enumerate(chosen)
@@ -179,7 +243,7 @@ def run_comparison(
             finished = runner.run_all(batch, progress, done * len(chosen))
             for job, outcome in zip(batch, finished, strict=True):
                 outcomes[scheme_name(job.scheme)].append(outcome)
-            comparison = Comparison(scenario, chosen, seed, shared, outcomes, notes, own)
+            comparison = replace(begun, outcomes=outcomes)
             done = wanted
             if precision is not None:
                 wanted = _replications_for(comparison, metric, precision)
@@ -229,15 +293,12 @@ def compare(
     many percentage points either way. With `capacity`, the line's capacity is measured as well.
     """
     comparison = run_comparison(
-        load(scenario),
-        schemes,
+        Comparison.begun(load(scenario), schemes, seed, OwnCode(dwell, Cast.of(agents))),
         replications,
-        seed,
         precision=precision,
         metric=metric,
         jobs=jobs,
         cluster=cluster,
-        own=OwnCode(dwell, Cast.of(agents)),
         capacity=capacity,
     )
     warn(comparison.warnings)

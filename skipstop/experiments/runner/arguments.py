@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
 from skipstop.readers import limits
+from skipstop.results.metrics import COST
 from skipstop.scenario import Scenario
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.plan import Plan
@@ -33,6 +34,14 @@ def warnings_of(checked: Sequence[Plan], cast: Cast) -> list[str]:
     said = (warning for plan in checked for warning in plan.warnings)
     unused = cast.unused(course for plan in checked for course in plan.courses)
     return list(dict.fromkeys([*checked[0].scenario.warnings, *said, *unused]))
+
+
+def check_priced(scenario: Scenario, measures: Sequence[str]) -> None:
+    if COST in measures and not scenario.settings.appraisal.is_priced:
+        raise InputError(
+            f"{scenario.source}: the operating cost needs a price. Set appraisal.per_wagon_km, "
+            "per_wagon_hour, per_vehicle_hour or per_kwh."
+        )
 
 
 def check_count(name: str, count: int, most: int = limits.RUNS) -> None:

@@ -29,8 +29,9 @@ Extract = Callable[[Result], Any]
 
 @dataclass(frozen=True)
 class Job:
-    """`written` is the scenario without its files, which travel once for all jobs.
+    """`written` is the scenario without its files, which travel once for all jobs, but `files`.
 
+    With `journeys`, the outcome has each passenger's time.
     `extract` takes from the result what a study needs beyond the summary. With `capacity`,
     `sustained` names the one part to measure, also by whole runs. `own` is bytes on its way to a
     worker.
@@ -44,6 +45,8 @@ class Job:
     capacity: bool = False
     sustained: Part | None = None
     extract: Extract | None = None
+    journeys: bool = False
+    files: dict[str, bytes] = field(default_factory=dict)
     own: OwnCode | bytes = field(default_factory=OwnCode)
 
 
@@ -56,6 +59,7 @@ class Outcome:
     bottleneck: str = ""
     sustained: Sustained | None = None
     extracted: Any = None
+    journeys_s: np.ndarray | None = None
     trace: str = ""
 
     def raise_error(self, job: Job) -> None:
@@ -91,6 +95,8 @@ def perform(job: Job, source: str, files: Files) -> Outcome:
     """Do the job. Whatever goes wrong is its outcome, so that the other jobs go on."""
     outcome = Outcome()
     try:
+        for name, content in job.files.items():
+            files.add(name, content)
         scenario = Scenario(job.written, source, files)
         own = pickle.loads(job.own) if isinstance(job.own, bytes) else job.own
         if job.simulate:
@@ -115,6 +121,7 @@ def _simulate(job: Job, scenario: Scenario, own: OwnCode, outcome: Outcome) -> N
     outcome.figures = {name: value for name, value in result.summary.items() if name != "scheme"}
     outcome.shortfalls, outcome.frequency = result.shortfalls, result.frequency
     outcome.extracted = job.extract and job.extract(result)
+    outcome.journeys_s = result.journeys_s.astype(np.float32) if job.journeys else None
 
 
 def _capacity(job: Job, scenario: Scenario, own: OwnCode) -> tuple[Capacity, Frequency]:

@@ -8,12 +8,11 @@ from pydantic import BaseModel
 
 import skipstop
 from skipstop.experiments.runner.jobs import Outcome, replication_seed
+from skipstop.experiments.runner.journal import Key
 from skipstop.results.metrics import CAPACITY
 
 FORMAT = 2
 OTHER_SCENARIO = "the scenario or one of its files"
-
-Key = tuple[str, int]  # a case and a seed: all that a run depends on, besides the version
 
 
 class Run(NamedTuple):

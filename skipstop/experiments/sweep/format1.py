@@ -9,7 +9,8 @@ import math
 from typing import Any
 
 from skipstop.errors import InputError
-from skipstop.experiments.sweep.experiment import Experiment, Key
+from skipstop.experiments.runner.journal import Key
+from skipstop.experiments.sweep.experiment import Experiment
 from skipstop.readers.toml import check
 from skipstop.results.metrics import CAPACITY
 from skipstop.results.shortfalls import Kind

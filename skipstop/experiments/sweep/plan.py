@@ -12,13 +12,19 @@ import skipstop
 from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
 from skipstop.experiments.basis import own_agents, shared_service, signalling
-from skipstop.experiments.runner.arguments import check_count, chosen_schemes, warnings_of
+from skipstop.experiments.runner import identity
+from skipstop.experiments.runner.arguments import (
+    check_count,
+    check_priced,
+    chosen_schemes,
+    warnings_of,
+)
+from skipstop.experiments.runner.fingerprint import fingerprint
 from skipstop.experiments.runner.jobs import Job, Outcome
+from skipstop.experiments.runner.journal import Key
 from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.runner.recorded import Recorded, lay
-from skipstop.experiments.sweep import identity
-from skipstop.experiments.sweep.experiment import Experiment, Key, points_of
-from skipstop.experiments.sweep.fingerprint import fingerprint
+from skipstop.experiments.sweep.experiment import Experiment, points_of
 from skipstop.experiments.sweep.grid import make_grid
 from skipstop.model import check_seed
 from skipstop.readers import limits
@@ -72,7 +78,7 @@ def make_plan(
     wanted = list(dict.fromkeys(named))
     survey = _Survey(scenario.reread(_texts(grid)), chosen, own.cast)
     for point in points_of(grid):
-        survey.visit(point)
+        check_priced(survey.visit(point), wanted)
     experiment = Experiment(
         version=skipstop.__version__,
         name=scenario.name,
@@ -129,7 +135,7 @@ class _Survey:
     paths: dict[tuple[str, str], str] = field(default_factory=dict)  # by key and name as given
     provenance: dict[str, str] = field(default_factory=dict)  # by the kind of demand
 
-    def visit(self, point: dict[str, Any]) -> None:
+    def visit(self, point: dict[str, Any]) -> Scenario:
         try:
             variant = self.scenario.set(point)
             laid = [lay(variant, scheme) for scheme in self.schemes]
@@ -155,6 +161,7 @@ class _Survey:
                     path = variant.files.path(found[dotted]).resolve()
                     self.paths[dotted, holder[key]] = path.as_posix()
         self.provenance.setdefault(variant.settings.demand.kind, variant.settings.provenance)
+        return variant
 
     def in_full(self, varied: str, value: Any) -> Any:
         """The value, with each file that it names by its full path."""

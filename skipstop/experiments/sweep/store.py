@@ -3,22 +3,20 @@
 import json
 import os
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
+from functools import partial
 from itertools import count
 from pathlib import Path
 
-import filelock
-
 from skipstop.errors import InputError
+from skipstop.experiments.runner.jobs import Outcome
+from skipstop.experiments.runner.journal import LOCK, Key, drop_cut_line, read_journal
 from skipstop.experiments.sweep import format1
 from skipstop.experiments.sweep.experiment import FORMAT, OTHER_SCENARIO, Experiment
-from skipstop.experiments.sweep.journal import JOURNAL, drop_cut_line
 from skipstop.experiments.sweep.plan import Plan
 from skipstop.results.output import MANIFEST
-from skipstop.results.output.writing import drafted, writing_in
+from skipstop.results.output.writing import drafted
 
-_LOCK = ".lock"
+JOURNAL = "journal.jsonl"
 
 
 def read_experiment(folder: Path) -> Experiment:
@@ -40,9 +38,9 @@ def read_experiment(folder: Path) -> Experiment:
 def held_experiment(folder: Path, plan: Plan) -> Experiment | None:
     """What the folder holds. Refuses unless the plan is that, or that and more."""
     if not os.path.lexists(folder / MANIFEST):
-        has_other_lock = os.path.isfile(folder / _LOCK) and os.path.getsize(folder / _LOCK)
+        has_other_lock = os.path.isfile(folder / LOCK) and os.path.getsize(folder / LOCK)
         if has_other_lock or os.path.lexists(folder / JOURNAL):
-            name = _LOCK if has_other_lock else JOURNAL
+            name = LOCK if has_other_lock else JOURNAL
             raise InputError(f"--out: {folder} already has another {name}. Choose another folder.")
         return None
     held = read_experiment(folder)
@@ -60,15 +58,11 @@ def _altered(held: Experiment, plan: Plan) -> list[str]:
     return held.altered_by(plan.experiment)
 
 
-@contextmanager
-def locked(folder: Path) -> Iterator[None]:
-    with writing_in(folder):
-        try:
-            lock = filelock.FileLock(folder / _LOCK).acquire(blocking=False)
-        except filelock.Timeout:
-            raise InputError(f"--out: another sweep is writing to {folder}. Wait for it.") from None
-    with lock:
-        yield
+def stored_runs(folder: Path, experiment: Experiment) -> dict[Key, Outcome]:
+    if experiment.format > 1:
+        return read_journal(folder / JOURNAL)
+    numbered = [run.key for run in experiment.runs()]
+    return read_journal(folder / JOURNAL, partial(format1.entry, keys=numbered))
 
 
 def claim(folder: Path, held: Experiment | None, experiment: Experiment) -> list[str]:
@@ -84,7 +78,7 @@ def claim(folder: Path, held: Experiment | None, experiment: Experiment) -> list
                 f"never mixes versions. They are kept in {_set_aside(folder, held.version)}."
             )
         draft[MANIFEST].replace(folder / MANIFEST)
-    drop_cut_line(folder)
+    drop_cut_line(folder / JOURNAL)
     return said
 
 

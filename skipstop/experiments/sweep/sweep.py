@@ -16,12 +16,12 @@ import skipstop
 from skipstop.errors import listed, warn
 from skipstop.experiments.intervals import side_by_side
 from skipstop.experiments.runner.jobs import Outcome
+from skipstop.experiments.runner.journal import add_run, locked
 from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.runner.runner import Progress, Runner
 from skipstop.experiments.sweep import store
 from skipstop.experiments.sweep.experiment import Experiment
 from skipstop.experiments.sweep.grid import label
-from skipstop.experiments.sweep.journal import add_run, read_journal
 from skipstop.experiments.sweep.plan import USUAL_MEASURES, Plan, make_plan
 from skipstop.results.metrics import COUNTS
 from skipstop.results.output import Folder
@@ -43,7 +43,7 @@ class Sweep:
     @classmethod
     def read(cls, folder: Path) -> "Sweep":
         experiment = store.read_experiment(folder)
-        stored = read_journal(folder, experiment)
+        stored = store.stored_runs(folder, experiment)
 
         def whole(outcome: Outcome | None) -> Outcome:
             if outcome is not None and not any(experiment.lacks(outcome)):
@@ -158,7 +158,7 @@ def run_sweep(
     runner = Runner(plan.scenario, jobs, cluster, own)
     store.held_experiment(out, plan)  # a refusal leaves not even a lock behind
     folder = Folder(out, [*_TABLES, _REPORT], plan.inputs, sweep=True)
-    with store.locked(out), runner:
+    with locked(out), runner:
         held = store.held_experiment(out, plan)
         if sweep := _as_stored(out, held, plan):
             kept = [name for name in _TABLES if os.path.exists(out / name)]
@@ -186,7 +186,7 @@ def _run_missing(
     out: Path, held: Experiment | None, plan: Plan, runner: Runner, progress: Progress
 ) -> None:
     experiment = plan.experiment
-    stored = read_journal(out, held) if held is not None and held.is_current else {}
+    stored = store.stored_runs(out, held) if held is not None and held.is_current else {}
     keys = list(dict.fromkeys(run.key for run in experiment.runs()))
     missing = [key for key in keys if any(experiment.lacks(stored.get(key)))]
     if missing:
@@ -198,5 +198,5 @@ def _run_missing(
     for done, (job, outcome) in enumerate(finishing, had + 1):
         if experiment.own_parts:  # most likely their fault, which only its traceback shows
             outcome.raise_error(job)
-        add_run(out, missing[job.number], outcome)
+        add_run(out / store.JOURNAL, missing[job.number], outcome)
         progress(done, len(keys))

@@ -16,6 +16,7 @@ from skipstop.viz.charts.comparison import (
 )
 from skipstop.viz.charts.diagrams import speed_distance, time_distance
 from skipstop.viz.charts.power import energy_use, power, section_peaks
+from skipstop.viz.charts.tornado import sensitivity
 
 __all__ = [
     "capacity",
@@ -26,6 +27,7 @@ __all__ = [
     "load",
     "power",
     "section_peaks",
+    "sensitivity",
     "speed_distance",
     "time_distance",
     "winners_by_length",

@@ -7,7 +7,7 @@ import loky
 import solara
 
 from skipstop.errors import InputError, RunError
-from skipstop.experiments.compare.comparison import run_comparison
+from skipstop.experiments.compare.comparison import Comparison, run_comparison
 from skipstop.scenario import Scenario
 from skipstop.viz.dashboard.choices import typed
 from skipstop.viz.dashboard.widgets import Page
@@ -52,10 +52,8 @@ def Comparing(scenario: Scenario, schemes: tuple[str, ...], seed: int) -> None:
 
         try:
             comparison = run_comparison(
-                scenario,
-                list(dict.fromkeys(schemes)),
+                Comparison.begun(scenario, list(dict.fromkeys(schemes)), seed),
                 typed(replications),
-                seed,
                 jobs=max(loky.cpu_count(), 2),  # other processes, so that the page stays lively
                 capacity=True,
                 totals=True,

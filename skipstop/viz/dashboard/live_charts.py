@@ -48,7 +48,7 @@ class LiveCharts:
                 {
                     "name": style.text(lane.scheme) + f" ({NOT_COMPARABLE})" * bool(lane.overload),
                     "x": [sample["clock_s"] for sample in history],
-                    "y": [sample[metric] for sample in history],
+                    "y": [_shown(sample[metric], metric) for sample in history],
                     "mode": "lines",
                     "line": style.line_look(colour, not lane.overload),
                     "hovertemplate": "%{y:,.1f}",
@@ -69,6 +69,10 @@ class LiveCharts:
         if len(figure.data) > 1:
             figure.update_layout(legend={"x": 1, "xanchor": "right"})
         return figure.update_layout(title=title).to_dict()
+
+
+def _shown(value: float | None, metric: str) -> float | None:
+    return value and value / METRICS[metric].per
 
 
 @cache

@@ -3,43 +3,50 @@
 import numpy as np
 
 from skipstop.experiments.compare.comparison import Comparison
-from skipstop.experiments.compare.verdict import headline, verdicts
-from skipstop.results.metrics import CAPACITY, HEADLINE, MEASURES
+from skipstop.experiments.compare.verdict import headline
+from skipstop.experiments.sensitivity.sensitivity import Sensitivity
+from skipstop.results.metrics import CAPACITY, MEASURES, metric_of
 from skipstop.results.overload import NOT_COMPARABLE, joined, together
 from skipstop.results.totals import Totals
+from skipstop.scenario.labels import capital, scheme_label
 from skipstop.scenario.line import DIRECTIONS
-from skipstop.schedules.fit import provenance
 from skipstop.viz import charts
 from skipstop.viz.charts import diagrams, style
+from skipstop.viz.reports import first_screen
 from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
 from skipstop.viz.reports.network import line_chart, map_section
 from skipstop.viz.reports.power import power_section, reuse
 from skipstop.viz.reports.repeat import assumptions, schemes_option
 from skipstop.viz.reports.replay import trace
+from skipstop.viz.reports.sensitivity import sensitivity_sections
 
 _TRACED_S = 900
 _TRACE_EVERY_S = 3
 
 
-def comparison_report(comparison: Comparison) -> Document:
+def comparison_report(comparison: Comparison, study: Sensitivity | None = None) -> Document:
     scenario, (base, *others) = comparison.scenario, comparison.names
     table = comparison.table
     runs = [part for name in comparison.names for part in comparison.totals(name)]
     overloads = comparison.overloads
     comparable = [name for name in others if name not in overloads and base not in overloads]
-    greyed = f"{together(overloads.values())}. Figures in grey italics are {NOT_COMPARABLE}."
+    greyed = (
+        f"{capital(together(overloads.values()))}. Figures in grey italics are {NOT_COMPARABLE}."
+    )
     sections = [
         Section(
             "What changes",
             [
                 "Each figure is a mean over the replications, with its 95% interval in small type. "
                 "A change is coloured only where its interval excludes zero.",
+                _weights(comparison),
                 *[greyed] * bool(overloads),
             ],
             _figures(comparison),
             [Chart(charts.changes(table))] if comparable else [],
         ),
+        *(sensitivity_sections(study) if study else []),
         Section(
             "Waiting and riding",
             [
@@ -68,17 +75,28 @@ def comparison_report(comparison: Comparison) -> Document:
         *_map(comparison),
         _load(comparison, runs),
         _time_distance(comparison),
-        _assumptions(comparison),
+        _assumptions(comparison, study),
     ]
     return Document(
         scenario.name,
-        f"{comparison.basis}. {comparison.replications} replications, each with the same "
-        f"{scenario.demand.total:,.0f} passengers under every scheme. "
-        f"{provenance(scenario)}",
+        first_screen.about(comparison),
         headline(comparison),
         sections,
-        {f"{name} against {base}": said for name, said in verdicts(comparison).items()},
-        comparison.warnings,
+        first_screen.doubts(comparison, study),
+        (study or comparison).warnings,
+        first_screen.cards(comparison),
+    )
+
+
+def _weights(comparison: Comparison) -> str:
+    given = comparison.scenario.settings.appraisal
+    cost = (
+        "" if given.is_priced else " The scenario gives no prices, so there is no operating cost."
+    )
+    return (
+        f"A journey is the wait and the ride. The perceived journey counts waiting "
+        f"{given.wait_weight:g} times, a ride in a full vehicle {given.crowding_weight:g} times, "
+        f"and {given.change_penalty_s / 60:.3g} min for each change of vehicle.{cost}"
     )
 
 
@@ -97,14 +115,13 @@ def _figures(comparison: Comparison) -> Grid:
     coping = {name: coping_text(comparison.overloads.get(name)) for name in comparison.names}
     figures: list[list[str | Cell]] = [
         [
-            MEASURES[metric].title,
+            metric_of(metric, comparison.scenario.settings.appraisal.currency).title,
             *(cell for name in comparison.names for cell in cells(name, metric)),
         ]
-        for metric in (*HEADLINE, CAPACITY)
-        if metric in comparison.measures
+        for metric in comparison.shown
     ]
     return Grid(
-        ["", base, *(title for name in others for title in (name, "Change"))],
+        ["", scheme_label(base), *(t for name in others for t in (scheme_label(name), "Change"))],
         [words("Service", comparison.services), words("Copes", coping), *figures],
     )
 
@@ -124,14 +141,15 @@ def _winners(comparison: Comparison, runs: list[Totals], others: list[str]) -> S
                 for sign in (-1, 1)
             )
             sentences.append(
-                f"Under {name}, {gaining:.0%} of passengers travel between stations where the mean "
-                f"journey is over a second shorter, and {losing:.0%} where it is that much longer."
+                f"Under {scheme_label(name)}, {gaining:.0%} of passengers travel between stations "
+                f"where the mean journey is over a second shorter, and {losing:.0%} where it is "
+                "that much longer."
             )
     small = len(base.stations) <= 24 and max(map(len, base.stations)) <= 10
     pairs = [
         Chart(
             charts.winners_by_pair(runs, name),
-            f"{name} against {base_name}",
+            capital(f"{scheme_label(name)} against {scheme_label(base_name)}"),
             half=small and len(others) > 1,
         )
         for name in others
@@ -146,7 +164,7 @@ def _map(comparison: Comparison) -> list[Section]:
     base = Totals.total(comparison.totals(name))
     if base.network is None or base.passengers is None:
         return []
-    counted = f"under {name}, as a mean over the replications"
+    counted = f"under {scheme_label(name)}, as a mean over the replications"
     return [map_section(base.network, base.passengers, counted, base.overload)]
 
 
@@ -180,7 +198,7 @@ def _capacity(comparison: Comparison) -> Section:
     measurements = comparison.runs[CAPACITY].count() // len(comparison.names)
     repeated = f" It is the mean of {measurements} measurements, with its 95% interval."
     return Section(
-        "Tube capacity",
+        "Line capacity",
         [
             f"The steady flow out of a standing queue of vehicles, through the {network.called}'s "
             f"tightest stations.{repeated if measurements > 1 else ''}{each_line}"
@@ -188,7 +206,12 @@ def _capacity(comparison: Comparison) -> Section:
         Grid(
             ["Scheme", "Wagons an hour", "Passengers an hour", "Bottleneck"],
             [
-                [name, mean_cell(row), passengers(row["mean"]), comparison.bottleneck(name)]
+                [
+                    scheme_label(name),
+                    mean_cell(row),
+                    passengers(row["mean"]),
+                    comparison.bottleneck(name),
+                ]
                 for name, row in rows.set_index("scheme").iterrows()
             ],
             words=(0, 3),
@@ -207,7 +230,7 @@ def _time_distance(comparison: Comparison) -> Section:
     for name, scheme in zip(comparison.names, comparison.schemes, strict=True):
         span = (first_s, first_s + _TRACED_S)
         moves = trace(scenario, scheme, comparison.seed, span, _TRACE_EVERY_S)
-        caption = str(comparison.overloads.get(name, name))
+        caption = capital(str(comparison.overloads.get(name, scheme_label(name))))
         half = max(map(len, scenario.stations)) <= 20
         for line in range(len(network.lines)):
             figure = diagrams.paths(moves, network, line, "up", span, colours[name])
@@ -219,12 +242,12 @@ def _time_distance(comparison: Comparison) -> Section:
     return Section("Time and distance", [text], charts=drawn)
 
 
-def _assumptions(comparison: Comparison) -> Section:
-    from_python = [f"the scheme '{s.name}'" for s in comparison.schemes if not isinstance(s, str)]
-    from_python += comparison.own.parts
+def _assumptions(comparison: Comparison, study: Sensitivity | None) -> Section:
     # Where a precision was asked for, these are the replications that it took.
     options = [
         *schemes_option(comparison.names),
         *("--replications", comparison.replications, "--seed", comparison.seed),
     ]
-    return assumptions(comparison.scenario, "compare", options, from_python)
+    if study:
+        options += ["--sensitivity", "--samples", len(study.draws), "--metric", study.metrics[0]]
+    return assumptions(comparison.scenario, "compare", options, comparison.from_python)

@@ -63,8 +63,39 @@ class Section:
 
 
 @dataclass(frozen=True)
+class Stop:
+    """`colour` is that of its sub-platform, if it has one."""
+
+    station: int
+    colour: str
+    on_request: bool
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A row of stops for each pattern."""
+
+    stations: Sequence[str]
+    rows: Sequence[Sequence[Stop]]
+    caption: str
+
+
+@dataclass(frozen=True)
+class Card:
+    """A scheme: what it is, and its gains and losses by their tone, unless it is not compared."""
+
+    title: str
+    subtitle: str
+    colour: str
+    text: str
+    diagram: Diagram
+    changes: Sequence[Cell] | None
+    remarks: Sequence[str]
+
+
+@dataclass(frozen=True)
 class Document:
-    """The `headline` and `findings` come first; each finding is a title with its sentences."""
+    """The `headline`, `cards` and `findings` come first. A finding is a title with sentences."""
 
     title: str
     about: str
@@ -72,6 +103,7 @@ class Document:
     sections: Sequence[Section]
     findings: dict[str, list[str]] = field(default_factory=dict)
     warnings: Sequence[str] = ()
+    cards: Sequence[Card] = ()
 
     def body(self) -> str:
         return _TEMPLATES.get_template("body.html").render(page=self)

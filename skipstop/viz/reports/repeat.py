@@ -163,6 +163,8 @@ def assumptions(
         standing = "The dwell is as scheduled, however many people use a call"
     if dwell.model != "fixed":
         standing = f"Dwell follows the {dwell.model} model"
+    if dwell.scale != 1:
+        standing += f", times {dwell.scale:g}"
     uploaded = scenario.files.folder is None and any(file_keys(scenario.written))
     needs = "The scenario needs the uploaded files beside it, under its names for them." * uploaded
     return Section(
@@ -175,7 +177,7 @@ def assumptions(
             *([] if network.is_plain else [_ways(scenario)]),
             f"{_driving(scenario)} {_irregularity(scenario)}",
             "The intervals cover chance in the passengers and the service. They do not cover "
-            "errors in these assumptions: vary those with skipstop sweep.",
+            "errors in these assumptions: skipstop sensitivity varies those.",
             how_to_repeat(command, options, from_python, needs),
         ],
         _fit_grid(scenario),

@@ -4,8 +4,8 @@ from scipy import stats
 from support import SMALL, scenario
 
 import skipstop
-from skipstop.experiments.compare.comparison import run_comparison
-from skipstop.experiments.compare.verdict import headline, verdicts
+from skipstop.experiments.compare.comparison import Comparison, run_comparison
+from skipstop.experiments.compare.verdict import headline
 from skipstop.experiments.intervals import change_pct, difference
 
 
@@ -25,7 +25,7 @@ def test_the_interval_of_a_change_covers_the_true_ratio_95_times_in_100():
 
 
 def test_replications_have_seeds_of_their_own_shared_by_the_schemes():
-    runs = run_comparison(scenario(SMALL), replications=4, seed=9, jobs=1).runs
+    runs = run_comparison(Comparison.begun(scenario(SMALL), None, 9), 4, jobs=1).runs
     assert runs.seed.nunique() == 4 and (runs.groupby("replication").seed.nunique() == 1).all()
     last = runs.iloc[-1]
     assert (
@@ -36,9 +36,8 @@ def test_replications_have_seeds_of_their_own_shared_by_the_schemes():
 
 def test_a_scheme_is_not_called_different_from_itself():
     twins = scenario(SMALL, {"schemes.twin.kind": "all-stop"})
-    comparison = run_comparison(twins, ["all-stop", "twin"], 3, jobs=1)
-    assert headline(comparison).startswith("No scheme")
-    assert all("not clearly different" in sentence for sentence in verdicts(comparison)["twin"])
+    comparison = run_comparison(Comparison.begun(twins, ["all-stop", "twin"], 1), 3, jobs=1)
+    assert headline(comparison).endswith("Twin: no clear difference.")
 
 
 def test_a_scheme_that_cannot_carry_the_demand_gets_no_mean():
@@ -51,4 +50,4 @@ def test_a_scheme_that_cannot_carry_the_demand_gets_no_mean():
 def test_a_jam_in_both_directions_counts_once_in_each_replication():
     jammed = scenario(SMALL, {"signalling.system": "fixed-block"})
     (warning,) = skipstop.compare(jammed, ["all-stop", "ltom"], 2, jobs=1).attrs["warnings"]
-    assert warning.startswith("ltom cannot carry") and warning.endswith("(In 2 of 2 replications.)")
+    assert warning.startswith("LTOM cannot carry") and warning.endswith("(In 2 of 2 replications.)")

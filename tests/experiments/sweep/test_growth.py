@@ -7,7 +7,7 @@ from support import SMALL, contents, scenario, write
 
 import skipstop
 from skipstop import Pattern
-from skipstop.experiments.compare.comparison import run_comparison
+from skipstop.experiments.compare.comparison import Comparison, run_comparison
 from skipstop.experiments.runner import runner
 from skipstop.experiments.runner.own_code import OwnCode
 from skipstop.experiments.sweep.sweep import Sweep, run_sweep
@@ -163,7 +163,12 @@ def test_capacity_is_not_remembered_from_another_dwell_rule():
 
     line = scenario(TINY, {"dwell.random": False})
     quick, slow = (
-        run_comparison(line, ["all-stop"], 1, jobs=1, capacity=True, own=OwnCode(Stand(time_s)))
+        run_comparison(
+            Comparison.begun(line, ["all-stop"], 1, OwnCode(Stand(time_s))),
+            1,
+            jobs=1,
+            capacity=True,
+        )
         .outcomes["all-stop"][0]
         .figures["capacity_wagons_per_hour"]
         for time_s in (10, 60)

@@ -14,12 +14,16 @@ def runs():
 
 def test_every_chart_names_its_axes(runs):
     table = skipstop.compare(scenario(SMALL), replications=2, jobs=1)
+    doubtful = scenario(SMALL, {"uncertain": {"demand.platform_choice": ["first-due", "random"]}})
     figures = [
         *(chart(table) for chart in (charts.changes, charts.journey, charts.energy)),
         charts.capacity(skipstop.capacity(scenario(SMALL), ["all-stop"])),
         *(charts.winners_by_length(runs), charts.winners_by_pair(runs, "htom"), charts.load(runs)),
         *(charts.time_distance(runs[1]), charts.speed_distance(runs[1], 1)),
         *(charts.energy_use(table), charts.power(runs), charts.section_peaks(runs)),
+        charts.sensitivity(
+            skipstop.sensitivity(doubtful, ["all-stop", "htom"], samples=2, replications=1)
+        ),
     ]
     assert len(figures) == len(charts.__all__)
     assert all(figure.data and figure.layout.xaxis.title.text for figure in figures)
@@ -92,7 +96,7 @@ def test_no_winners_are_drawn_for_a_run_that_does_not_cope():
     runs = [skipstop.run(blocked, name) for name in ("all-stop", "htom")]
     by_length, by_pair = charts.winners_by_length(runs), charts.winners_by_pair(runs, "htom")
     assert not by_length.data and np.isnan(by_pair.data[0].z).all()
-    assert "htom does not cope at" in by_pair.layout.annotations[0].text
+    assert "HTOM does not cope at" in by_pair.layout.annotations[0].text
 
 
 def test_the_energys_uses_add_up_to_the_net_energy():

@@ -9,7 +9,7 @@ from made_up import PLACE, SERVICE, instead_of_runs, outcome, section, texts
 from support import SMALL, scenario
 
 import skipstop
-from skipstop.experiments.compare.comparison import run_comparison
+from skipstop.experiments.compare.comparison import Comparison, run_comparison
 from skipstop.results.metrics import CAPACITY
 from skipstop.results.operations import operating_tables
 from skipstop.results.overload import Overload
@@ -26,6 +26,7 @@ FIGURES = {"all-stop": (100, 200, 200), "htom": (80, 220, 150), "ltom": (50, 100
 @pytest.fixture
 def report(monkeypatch):
     monkeypatch.setattr(reporting, "_time_distance", lambda _: Section("Time and distance"))
+    monkeypatch.setattr(reporting, "power_section", lambda *_: Section("Power"))
     trips = np.array([[0, 30, 10], [0, 0, 0], [0, 0, 0]])
 
     def make(jammed):
@@ -39,7 +40,9 @@ def report(monkeypatch):
             return made
 
         instead_of_runs(monkeypatch, rule)
-        done = run_comparison(scenario(SMALL), list(FIGURES), 2, jobs=1, capacity=True)
+        done = run_comparison(
+            Comparison.begun(scenario(SMALL), list(FIGURES), 1), 2, jobs=1, capacity=True
+        )
         return reporting.comparison_report(done)
 
     return make
@@ -47,10 +50,10 @@ def report(monkeypatch):
 
 def test_a_change_is_coloured_by_whether_it_is_a_gain(report):
     rows = {row[0]: row[1:] for row in section(report("ltom"), "What changes").table.rows}
-    journey, capacity = (rows[name] for name in ("Mean journey (s)", "Tube capacity (wagons/h)"))
+    journey, capacity = (rows[name] for name in ("Mean journey (min)", "Line capacity (wagons/h)"))
     assert [(cell.text, cell.tone) for cell in journey] == [
-        *(("125.0", ""), ("115.0", ""), ("−8.0%", "better")),
-        *(("62.5", "void"), ("not comparable", "void")),
+        *(("2.08", ""), ("1.92", ""), ("−8.0%", "better")),
+        *(("1.04", "void"), ("not comparable", "void")),
     ]
     assert (capacity[2].text, capacity[2].tone) == ("−25.0%", "worse")
     assert rows["Service"] == [SERVICE, SERVICE, "", SERVICE, ""]
@@ -60,15 +63,15 @@ def test_a_change_is_coloured_by_whether_it_is_a_gain(report):
 def test_winners_and_losers_are_counted_among_schemes_that_cope(report):
     found = section(report("ltom"), "Who wins and who loses")
     (said,) = found.text[1:]
-    assert said.startswith("Under htom, 75% of passengers") and "and 25% where" in said
+    assert said.startswith("Under HTOM, 75% of passengers") and "and 25% where" in said
     (line,) = found.charts[0].figure.data
     assert (line.name, list(line.x)) == ("htom", [1, 2]) and line.y == pytest.approx([-20, 10])
-    assert [chart.caption for chart in found.charts[1:]] == ["htom against all-stop"]
+    assert [chart.caption for chart in found.charts[1:]] == ["HTOM against all-stop"]
 
 
 def test_capacity_is_given_in_wagons_and_in_places(report):
-    found = section(report("ltom"), "Tube capacity")
-    assert texts(found.table)[1] == ["htom", "150", f"{150 * 250:,}", "Quay (down)"]
+    found = section(report("ltom"), "Line capacity")
+    assert texts(found.table)[1] == ["HTOM", "150", f"{150 * 250:,}", "Quay (down)"]
     (bars,) = found.charts[0].figure.data
     assert dict(zip(bars.y, bars.x, strict=True)) == {"all-stop": 200, "htom": 150, "ltom": 300}
     assert [colour == style.GREYED for colour in bars.marker.color] == [False, False, True]

@@ -10,7 +10,7 @@ from networks import BRANCHED, CROSS, EXPRESS, RING, line, network
 from support import SMALL, scenario, trips_file
 
 import skipstop
-from skipstop.experiments.compare.comparison import run_comparison
+from skipstop.experiments.compare.comparison import Comparison, run_comparison
 from skipstop.results.operations import operating_tables
 from skipstop.viz.reports.comparison import comparison_report
 from skipstop.viz.reports.repeat import assumptions
@@ -90,7 +90,9 @@ def test_the_map_names_the_busiest_track_with_all_its_lines(tmp_path):
 
 def test_each_chart_of_a_line_comes_for_every_line():
     result = skipstop.run(network(CROSS), "all-stop")
-    compared = run_comparison(network(CROSS), ["all-stop", "htom"], 2, jobs=1, totals=True)
+    compared = run_comparison(
+        Comparison.begun(network(CROSS), ["all-stop", "htom"], 1), 2, jobs=1, totals=True
+    )
     made = [*report_of(result).sections, *comparison_report(compared).sections]
     assert [each.title for each in made if each.lines == ["red", "blue"]] == [
         *("Planned against actual", "Delay by station", "Trains an hour", "Speed and distance"),

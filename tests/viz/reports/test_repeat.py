@@ -11,7 +11,7 @@ from networks import CROSS, network
 from support import SMALL, scenario, sets, write
 
 import skipstop
-from skipstop.experiments.compare.comparison import run_comparison
+from skipstop.experiments.compare.comparison import Comparison, run_comparison
 from skipstop.experiments.sweep.grid import make_grid
 from skipstop.schedules.schemes.cycle import Cycle
 from skipstop.viz.reports.comparison import comparison_report
@@ -124,6 +124,8 @@ def test_what_only_python_can_say_gets_no_command(tmp_path):
     skipstop.sweep(scenario(TINY), {"dwell.seconds": [None]}, tmp_path, [own], 1)
     page = html.unescape((tmp_path / "report.html").read_text(encoding="utf-8"))
     assert "since the scheme 'htom' and a value of dwell.seconds came from Python" in page
-    done = run_comparison(scenario(TINY), [Cycle("htom", (1, 2))], 1, totals=True)
+    done = run_comparison(
+        Comparison.begun(scenario(TINY), [Cycle("htom", (1, 2))], 1), 1, totals=True
+    )
     said = comparison_report(done).sections[-1].text[-1]
     assert said.startswith("No command repeats this") and "and run: skipstop" not in page

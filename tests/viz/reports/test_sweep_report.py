@@ -76,7 +76,7 @@ def test_a_scheme_wins_nothing_where_it_does_not_cope(report):
     assert curve(relative, "ltom") == pytest.approx({10: 10, 20: 10, 30: -1, 40: -1})
     assert list(absolute.data[-1].x) == [30, 40] and PLACE in absolute.data[-1].hovertext[0]
     _, *row = texts(section(made, "Mean journey").table)[-1]
-    assert row == ["ltom", SERVICE, f"no, at {PLACE}", "500.0", "not comparable"]
+    assert row == ["ltom", SERVICE, f"no, at {PLACE}", "8.33", "not comparable"]
 
 
 @pytest.mark.parametrize(
@@ -120,7 +120,7 @@ def test_the_map_shows_the_best_of_those_that_cope(report):
     heat = figure.data[0]
     assert figure.layout.xaxis.title.text.startswith("dwell.seconds")
     assert [list(row) for row in heat.text] == [
-        ["ltom<br>−20.0%", "htom<br>900.0 s<br>not coping: all-stop"],
+        ["ltom<br>−20.0%", "htom<br>15.00 min<br>not coping: all-stop"],
         ["all-stop<br>1,000.0 s<br>not coping: ltom", "no scheme copes"],
     ]
     paints = [[heat.colorscale[2 * int(z)][1] for z in row] for row in heat.z]
@@ -135,7 +135,7 @@ def test_bands_and_margins_are_the_95_percent_intervals(report):
     assert list(band.x) == [10, 20, 30, 30, 20, 10]
     assert band.y == pytest.approx([924.8, 824.8, 724.8, 675.2, 775.2, 875.2], abs=0.1)
     *_, mean, change = section(made, "Mean journey").table.rows[1]
-    assert (mean.detail, change.detail, change.tone) == ("±24.8", "(−12.5% to −7.5%)", "better")
+    assert (mean.detail, change.detail, change.tone) == ("±0.41", "(−12.5% to −7.5%)", "better")
 
 
 def test_a_lead_within_chance_is_pale_on_the_map(report):

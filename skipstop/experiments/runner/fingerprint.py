@@ -8,8 +8,8 @@ from functools import cached_property
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
+from skipstop.experiments.runner.identity import digest
 from skipstop.experiments.runner.own_code import OwnCode, is_users
-from skipstop.experiments.sweep.identity import digest
 
 # What Python and Mesa write into a class by themselves.
 _BOOKKEEPING = {

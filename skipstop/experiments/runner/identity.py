@@ -11,7 +11,7 @@ from skipstop.scenario.scenario import file_keys
 from skipstop.scenario.scheme_settings import SwitchSettings
 from skipstop.schedules.pattern import Pattern
 
-_ABOUT = ("name", "notes", "fit")
+_ABOUT = ("name", "notes", "fit", "uncertain")
 _DIGITS = 16  # 64 bits, for at most 100,000 runs
 
 

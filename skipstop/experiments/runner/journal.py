@@ -1,33 +1,46 @@
-"""A sweep's finished runs, a line for each, in the order in which they finished."""
+"""A study's finished runs, a line for each, in the order in which they finished."""
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+import filelock
+
 from skipstop.errors import InputError
 from skipstop.experiments.runner.jobs import Outcome
-from skipstop.experiments.sweep import format1
-from skipstop.experiments.sweep.experiment import Experiment, Key
 from skipstop.results.metrics import CAPACITY
 from skipstop.results.output.writing import writing_in
 from skipstop.results.shortfalls import Kind, Shortfall
 from skipstop.scenario.scenario import plain
 from skipstop.schedules.frequency import Frequency
 
-JOURNAL = "journal.jsonl"
+LOCK = ".lock"
+
+Key = tuple[str, int]  # a case and a seed: all that a run depends on, besides the version
+Entry = dict[str, Any]
 
 
-def read_journal(folder: Path, experiment: Experiment) -> dict[Key, Outcome]:
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    with writing_in(folder):
+        try:
+            lock = filelock.FileLock(folder / LOCK).acquire(blocking=False)
+        except filelock.Timeout:
+            raise InputError(f"--out: another study is writing to {folder}. Wait for it.") from None
+    with lock:
+        yield
+
+
+def read_journal(path: Path, migrate: Callable[[Entry], Entry] = dict) -> dict[Key, Outcome]:
     """Each run's outcome. A run has several lines if it was tried again or gained a measure."""
-    path = folder / JOURNAL
-    numbered = [run.key for run in experiment.runs()] if experiment.format == 1 else []
     outcomes: dict[Key, Outcome] = {}
     for number, line in enumerate(_whole_lines(path), 1):
         try:
-            entry = format1.entry(json.loads(line), numbered) if numbered else json.loads(line)
+            entry = migrate(json.loads(line))
             key = entry["case"], entry["seed"]
             outcomes[key] = _joined(outcomes.get(key, Outcome()), _outcome(entry))
         except (ValueError, LookupError, TypeError, AttributeError):
@@ -48,7 +61,7 @@ def _whole_lines(path: Path) -> Iterator[bytes]:
         raise InputError(f"{path}: cannot be read: {error.strerror}. Check its rights.") from None
 
 
-def _outcome(entry: dict[str, Any]) -> Outcome:
+def _outcome(entry: Entry) -> Outcome:
     shortfalls = [Shortfall(**each | {"kind": Kind(each["kind"])}) for each in entry["shortfalls"]]
     frequency = Frequency(tuple(map(tuple, entry["frequency"])), tuple(entry.get("lines", ())))
     return Outcome(entry["figures"], shortfalls, entry["error"], frequency)
@@ -61,14 +74,13 @@ def _joined(earlier: Outcome, later: Outcome) -> Outcome:
     return replace(main, figures=earlier.figures | later.figures, error=later.error)
 
 
-def drop_cut_line(folder: Path) -> None:
+def drop_cut_line(path: Path) -> None:
     """Make the journal end with a whole line, so that the next one can follow it."""
-    path = folder / JOURNAL
-    with writing_in(folder), path.open("ab") as file:
+    with writing_in(path.parent), path.open("ab") as file:
         file.truncate(sum(map(len, _whole_lines(path))))
 
 
-def add_run(folder: Path, key: Key, outcome: Outcome) -> None:
+def add_run(path: Path, key: Key, outcome: Outcome) -> None:
     """Store the run before returning."""
     entry = {
         "case": key[0],
@@ -79,7 +91,7 @@ def add_run(folder: Path, key: Key, outcome: Outcome) -> None:
         "lines": outcome.frequency.lines,
         "error": outcome.error,
     }
-    with writing_in(folder), (folder / JOURNAL).open("ab") as file:
+    with writing_in(path.parent), path.open("ab") as file:
         file.write(json.dumps(entry, default=plain).encode() + b"\n")
         file.flush()
         os.fsync(file.fileno())

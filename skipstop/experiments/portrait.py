@@ -1,0 +1,92 @@
+"""What a scheme is, for a reader who has never met it: a sentence, and where its vehicles stop."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from skipstop.results.overload import joined
+from skipstop.scenario.labels import capital
+from skipstop.scenario.line import UP
+from skipstop.schedules.course import Course
+from skipstop.schedules.pattern import Scheme
+from skipstop.schedules.plan import Plan
+from skipstop.schedules.schemes import AnyScheme, find_scheme
+from skipstop.schedules.schemes.ab import AB
+from skipstop.schedules.schemes.cycle import Cycle
+from skipstop.schedules.schemes.explicit import Explicit
+from skipstop.schedules.schemes.plain import AllStop, OnRequest
+from skipstop.schedules.schemes.published import Published
+from skipstop.schedules.schemes.switch import Switch
+from skipstop.schedules.service import Service
+
+
+class Stopping(NamedTuple):
+    """`calls` count stations along the line. Each has its sub-platform's colour, or nothing."""
+
+    calls: Sequence[int]
+    colours: Sequence[str]
+    on_request: bool
+
+
+class Portrait(NamedTuple):
+    """`stoppings` go up the line on which the scheme skips most. `platforms_m` are by line."""
+
+    rule: str
+    line: str
+    stations: Sequence[str]
+    stoppings: Sequence[Stopping]
+    platforms_m: Mapping[str, float]
+
+
+def portrait(plan: Plan, scheme: str | Scheme) -> Portrait:
+    rules: dict[str, list[str]] = {}
+    for service in plan.services:
+        found = find_scheme(service.scenario, scheme, []) if isinstance(scheme, str) else scheme
+        rules.setdefault(_rule(found), []).append(service.line.name)
+    said = [f"on {joined(lines)}, {rule}" for rule, lines in rules.items()]
+    shown = max(plan.services, key=_unusual_calls)
+    return Portrait(
+        f"{capital('; '.join(said if len(said) > 1 else rules))}.",
+        shown.line.name * (len(plan.services) > 1),
+        shown.line.names,
+        list(dict.fromkeys(map(_stopping, _going_up(shown)))),
+        {s.line.name: max(course.platform_m for course in s.courses) for s in plan.services},
+    )
+
+
+def _rule(scheme: AnyScheme) -> str:
+    match scheme:
+        case AllStop():
+            return "trains call at every station"
+        case OnRequest():
+            return "driverless wagons call only where somebody wants to get on or off"
+        case Cycle():
+            hubs = f", and all call at {joined(sorted(scheme.hubs))}" if scheme.hubs else ""
+            return (
+                f"driverless wagons hop {joined([str(hop) for hop in scheme.hops])} stations in "
+                f"turn, each hop from its own coloured part of the platform{hubs}"
+            )
+        case AB():
+            return "A and B trains take turns; both call at some stations, and split the rest"
+        case Explicit():
+            return "trains take turns, each with its own list of calls"
+        case Switch():
+            return f"in the peaks, {_rule(scheme.busy)}; outside them, {_rule(scheme.quiet)}"
+        case Published():
+            return "trains run the trips of a timetable"
+    return "vehicles call as a scheme written in Python says"
+
+
+def _going_up(service: Service) -> list[Course]:
+    return [course for course in service.courses if course.direction == UP] or service.courses
+
+
+def _unusual_calls(service: Service) -> int:
+    """The stations that a vehicle passes, or may pass."""
+    return max(
+        len(service.line) - len(course.stations) * (not course.on_request)
+        for course in _going_up(service)
+    )
+
+
+def _stopping(course: Course) -> Stopping:
+    return Stopping(tuple(course.stations), tuple(course.sub_platforms), course.on_request)

@@ -1,0 +1,1 @@
+"""How a comparison moves with its assumptions, and what would overturn it."""

@@ -1,0 +1,76 @@
+"""Time as passengers feel it, and what the service costs to run. See docs/results.md."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from skipstop.agents.logbook import Call
+from skipstop.readers.clock import HOUR_S
+from skipstop.results.legs import Rides
+from skipstop.scenario import Scenario
+from skipstop.scenario.settings import AppraisalSettings
+
+# Up to this share of a vehicle's capacity, a ride counts at its face value.
+_ROOMY = 0.5
+
+
+class Hours(NamedTuple):
+    """In service from the start to the end: on a trip, or turning round after it."""
+
+    wagon_hours: float
+    vehicle_hours: float
+
+
+def hours_in_service(
+    calls: Sequence[Call], standbys: np.ndarray, start_s: float, until_s: float
+) -> Hours:
+    """`standbys` are as in the logbook. A trip that is under way counts until `until_s`."""
+    spans: dict[int, list[float]] = {}
+    for call in calls:
+        trip = call.trip
+        if trip.number not in spans:
+            spans[trip.number] = [trip.course.wagons, call.arrived_s, until_s]
+        if call.ends_trip:
+            spans[trip.number][2] = call.departed_s
+    rows = np.vstack([np.reshape(list(spans.values()), (-1, 3)), standbys[:, 1:]])
+    from_s, to_s = rows[:, 1:].clip(start_s, max(until_s, start_s)).T
+    hours = (to_s - from_s) / HOUR_S
+    return Hours(float(hours @ rows[:, 0]), float(hours.sum()))
+
+
+def operating_cost(
+    prices: AppraisalSettings, wagon_km: float, hours: Hours, net_kwh: float
+) -> float | None:
+    if not prices.is_priced:
+        return None
+    bill = (
+        (prices.per_wagon_km, wagon_km),
+        (prices.per_wagon_hour, hours.wagon_hours),
+        (prices.per_vehicle_hour, hours.vehicle_hours),
+        (prices.per_kwh, net_kwh),
+    )
+    return sum((price or 0) * amount for price, amount in bill)
+
+
+def crowding(scenario: Scenario, calls: Sequence[Call]) -> np.ndarray:
+    """For each call, how crowded the vehicle left: 0 up to half full, and 1 when full."""
+    places = [part.settings.wagon.capacity for part in scenario.lines]
+    courses = ((call.load, call.trip.course) for call in calls)
+    full = np.array([load / (course.wagons * places[course.line]) for load, course in courses])
+    return np.asarray(np.clip((full - _ROOMY) / (1 - _ROOMY), 0, 1))
+
+
+def crowded_s(calls: Sequence[Call], levels: np.ndarray, rides: Rides) -> np.ndarray:
+    """For each ride, its seconds weighted by `crowding`, which holds until the next departure."""
+    departed_s = np.array([call.departed_s for call in calls])
+    # One clock on which the vehicles' days follow each other.
+    day_s = max(np.nanmax(departed_s), rides.arrived_s.max()) - np.nanmin(departed_s) + 1
+    offsets_s = day_s * np.array([call.vehicle for call in calls])
+    left_s = offsets_s + departed_s
+    order = np.argsort(left_s)[: np.count_nonzero(~np.isnan(left_s))]
+    clock_s = np.append(left_s[order], left_s[order[-1]] + day_s)
+    so_far_s = np.append(0, np.cumsum(levels[order] * np.diff(clock_s)))
+    ends_s = (left_s[rides.call], offsets_s[rides.call] + rides.arrived_s)
+    before_s, after_s = (np.interp(each, clock_s, so_far_s) for each in ends_s)
+    return np.asarray(after_s - before_s)
