@@ -65,6 +65,7 @@ def test_every_output_column_is_documented():
         *(result.legs, result.sections, result.power, result.feeding),
         *operating_tables(result).values(),
         skipstop.compare(line, replications=1),
+        skipstop.sensitivity(line.set({"uncertain.end": ["07:05"] * 2}), samples=1, replications=1),
         skipstop.capacity(line, ["all-stop"]),
         skipstop.sweep(line, {"end": ["07:05"]}, None, ["ab"], 1, measures=["time", "capacity"]),
         *(search.ranking, search.tried, search_offsets(line, step_s=120)),

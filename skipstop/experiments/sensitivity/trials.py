@@ -38,7 +38,7 @@ class Standing(Enum):
 
 
 class Reading(NamedTuple):
-    """One scheme's change in one metric. It is `clear` if its interval excludes zero."""
+    """One scheme's change in one metric. It is `clear` unless an interval includes zero."""
 
     change_pct: float
     low: float
@@ -92,7 +92,8 @@ class Trial:
         if not row["copes"] or not base["copes"]:
             standing = Standing.BASE_OVERLOADED if row["copes"] else Standing.OVERLOADED
         changes = row["change_pct"], row["change_low"], row["change_high"]
-        return Reading(*changes, standing, bool(direction_of(row)))
+        is_clear = gain if missing(row["difference_low"]) else direction_of(row)
+        return Reading(*changes, standing, bool(is_clear))
 
 
 class Trials:
