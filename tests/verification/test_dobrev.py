@@ -7,6 +7,9 @@ import pytest
 from support import end_to_end_s, scenario
 
 import skipstop
+from skipstop.agents.cast import Cast
+from skipstop.experiments.throughput.tube import tube_capacity
+from skipstop.schedules.plan import Plan
 from skipstop.schedules.schemes.cycle import Cycle
 from skipstop.schedules.service import Service
 
@@ -72,7 +75,7 @@ def test_four_single_wagons_pay_nose_drag_four_times():
 def capacities(system, margin_m=0, reaction_s=0, schemes=("all-stop", "htom"), **more):
     signalling = {"system": system, "margin_m": margin_m, "reaction_s": reaction_s}
     line = scenario({"signalling": signalling, "line.stations": 8}, more)
-    return skipstop.capacity(line, schemes).wagons_per_hour.tolist()
+    return [tube_capacity(Plan(line, scheme), 1, Cast()).wagons_per_hour for scheme in schemes]
 
 
 def test_capacity_with_ideal_coupling_is_the_papers():

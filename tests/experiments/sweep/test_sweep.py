@@ -34,10 +34,9 @@ def command(tmp_path_factory):
         folder / "stations.csv",
         "station,position_m\n" + "\n".join(f"S{i},{900 * i}" for i in range(6)),
     )
-    write(folder / "trips.csv", "origin,destination,count\nS0,S5,900\nS4,S2,700\nS3,S1,500")
-    toml = (
-        '[line]\nstations = "stations.csv"\n[dwell]\nmodel = "bauer"\n[demand]\nfile = "trips.csv"'
-    )
+    write(folder / "trips.csv", "origin,destination,count\nS0,S5,225\nS4,S2,175\nS3,S1,125")
+    toml = 'end = "07:15"\n[line]\nstations = "stations.csv"\n[dwell]\nmodel = "bauer"\n'
+    toml += '[demand]\nfile = "trips.csv"'
     words = [sys.executable, "-m", "skipstop", "sweep", write(folder / "scenario.toml", toml)]
     words += ["--vary", "service.wagons_per_hour=60:120:30", "--replications", "4"]
     subprocess.run(
