@@ -10,7 +10,7 @@ from support import scenario, write
 from skipstop.readers.clock import format_clock, parse_clock
 
 UNSTEADY = ("period", "rush", "scheduled", "incident", "siding", "gates", "cold", "counts")
-SCHEMES = ("all-stop", "ltom", "htom", "ab", "hub", "express", "day", "file")
+SCHEMES = ("all-stop", "ltom", "htom", "ab", "hub", "express", "short", "third", "day", "file")
 _FOLDER = tempfile.TemporaryDirectory()
 
 
@@ -38,7 +38,14 @@ def scenarios(draw, without=(), flows=(40, 60, 90), demands=(300, 1500)):
         "schemes": {
             "hub": {"kind": "cycle", "hops": [1, 2], "hubs": ["S3"]},
             "express": {"kind": "explicit", "patterns": ["all", ["S1", "S3", names[-1]]]},
-            "day": {"kind": "switch", "busy": "htom", "peaks": [["07:08", "07:19"]]},
+            "short": {"kind": "all-stop", "wagons": pick(2, 3)},
+            "third": {"kind": "ab", "shared_every": pick(3, 2), "wagons": pick(3, 2, 4)},
+            "day": {
+                "kind": "switch",
+                "quiet": pick("ltom", "short"),
+                "busy": pick("htom", "third"),
+                "peaks": [["07:08", "07:19"]],
+            },
         },
     }
     incident = {"at": pick("07:04", "07:16", "07:27"), "station": pick(*names), "seconds": 400}

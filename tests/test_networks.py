@@ -71,12 +71,16 @@ def random_network(seed):
         "walk": pick([], [], [{"between": [names[0], names[-1]], "seconds": 200}]),
         "schemes": {
             "express": {"kind": "explicit", "patterns": ["all", names[::3]]},
-            "mix": {"kind": "by-line", "lines": {"L0": "htom"}},
+            "short": {"kind": "all-stop", "wagons": 2},
+            "third": {"kind": "ab", "shared_every": 3, "wagons": 3},
+            "mix": {"kind": "by-line", "lines": {"L0": pick("htom", "short", "third")}},
             "day": {"kind": "switch", "quiet": "all-stop", "peaks": [["07:05", "07:12"]]},
         },
     }
     changes |= pick({}, {}, {"demand.walk_speed_ms": 1.2}, {"demand.platform_choice": "random"})
-    scheme = pick("all-stop", "ltom", "htom", "ab", "express", "mix", "day", "file")
+    scheme = pick(
+        "all-stop", "ltom", "htom", "ab", "express", "short", "third", "mix", "day", "file"
+    )
     for stations, own in zip(shape, lines.values(), strict=True):
         own["service"] = own["service"] | pick({}, {}, *_operations(stations, own, scheme))
     if scheme == "file":

@@ -124,7 +124,8 @@ def seven_to_eight(case, start, end, seed):
 @given(mixed.scenarios(without=[*mixed.UNSTEADY, "fleet"], flows=[120], demands=[1500]))
 def test_an_hour_equals_that_hour_of_a_long_run(case):
     """From 05:00 every pattern has come round a whole number of times by 07:00."""
-    assume(case[0]["signalling"]["system"] != "fixed-block" or case[1] not in ("ab", "express"))
+    takes_turns = case[1] in ("ab", "express", "third")
+    assume(case[0]["signalling"]["system"] != "fixed-block" or not takes_turns)
     hours = [seven_to_eight(case, "07:00", "08:00", seed) for seed in range(4)]
     days = [seven_to_eight(case, "05:00", "08:30", seed) for seed in range(4, 8)]
     for alone, within in zip(np.transpose(hours), np.transpose(days), strict=True):

@@ -41,7 +41,7 @@ def portrait(plan: Plan, scheme: str | Scheme) -> Portrait:
     rules: dict[str, list[str]] = {}
     for service in plan.services:
         found = find_scheme(service.scenario, scheme, []) if isinstance(scheme, str) else scheme
-        rules.setdefault(_rule(found), []).append(service.line.name)
+        rules.setdefault(_rule(found, service.line.names), []).append(service.line.name)
     said = [f"on {joined(lines)}, {rule}" for rule, lines in rules.items()]
     shown = max(plan.services, key=_unusual_calls)
     return Portrait(
@@ -53,10 +53,10 @@ def portrait(plan: Plan, scheme: str | Scheme) -> Portrait:
     )
 
 
-def _rule(scheme: AnyScheme) -> str:
+def _rule(scheme: AnyScheme, stations: Sequence[str]) -> str:
     match scheme:
         case AllStop():
-            return "trains call at every station"
+            return f"{_trains(scheme.wagons)} call at every station"
         case OnRequest():
             return "driverless wagons call only where somebody wants to get on or off"
         case Cycle():
@@ -66,14 +66,32 @@ def _rule(scheme: AnyScheme) -> str:
                 f"turn, each hop from its own coloured part of the platform{hubs}"
             )
         case AB():
-            return "A and B trains take turns; both call at some stations, and split the rest"
+            trains = _trains(scheme.wagons)
+            return (
+                f"A and B {trains} take turns; both call at {_shared(scheme)}, and split the rest"
+            )
+        case Explicit() if len({set(stations) <= set(calls) for calls in scheme.calls}) > 1:
+            return f"local {_trains(scheme.wagons)} call at every station, and expresses at some"
         case Explicit():
-            return "trains take turns, each with its own list of calls"
+            return f"{_trains(scheme.wagons)} take turns, each with its own list of calls"
         case Switch():
-            return f"in the peaks, {_rule(scheme.busy)}; outside them, {_rule(scheme.quiet)}"
+            busy, quiet = (_rule(part, stations) for part in (scheme.busy, scheme.quiet))
+            return f"in the peaks, {busy}; outside them, {quiet}"
         case Published():
             return "trains run the trips of a timetable"
     return "vehicles call as a scheme written in Python says"
+
+
+def _trains(wagons: int | None) -> str:
+    return "trains" if wagons is None else f"trains of {wagons} wagon{'s' * (wagons > 1)}"
+
+
+def _shared(scheme: AB) -> str:
+    if scheme.shared_every:
+        return f"one station in {scheme.shared_every}"
+    if scheme.shared is None:
+        return "the busiest quarter of the stations"
+    return "some stations" if scheme.shared else "the terminals"
 
 
 def _going_up(service: Service) -> list[Course]:

@@ -57,6 +57,7 @@ _KEYS = {
     "service.terminal_tracks": ("number of terminal tracks", ""),
     "service.turnaround_s": ("turnaround time", "s"),
     "service.wagons_per_hour": ("frequency", "wagons an hour"),
+    "shared_every": ("spacing of the shared stations", "stations"),
     "signalling.margin_m": ("safety margin", "m"),
     "signalling.overlap_m": ("signal overlap", "m"),
     "signalling.reaction_s": ("reaction time", "s"),
@@ -68,6 +69,7 @@ _KEYS = {
     "wagon.max_speed_kmh": ("top speed", "km/h"),
     "wagon.nose_drag": ("nose drag", "N/(m/s)²"),
     "wagon.regen_efficiency": ("share of braking regenerated", ""),
+    "wagons": ("train length", "wagons"),
 }
 
 

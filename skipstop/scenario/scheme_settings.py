@@ -12,6 +12,7 @@ from skipstop.scenario.setting_types import Supplement
 BUILT_IN_SCHEMES = ("all-stop", "ltom", "htom", "ab")
 
 Flow = Annotated[float, Field(ge=0.1, le=100_000)]
+Wagons = Annotated[int, Field(ge=1, le=50)]
 
 
 class _Scheme(Section):
@@ -20,6 +21,13 @@ class _Scheme(Section):
 
 class PlainSettings(_Scheme):
     kind: Literal["all-stop", "ltom"]
+    wagons: Wagons | None = None
+
+    @model_validator(mode="after")
+    def _only_trains_have_a_length(self) -> Self:
+        if self.kind == "ltom" and self.wagons is not None:
+            raise WrongKey("wagons", 'LTOM runs single wagons. Remove it, or use kind "all-stop".')
+        return self
 
 
 class CycleSettings(_Scheme):
@@ -44,7 +52,15 @@ class CycleSettings(_Scheme):
 class ABSettings(_Scheme):
     kind: Literal["ab"]
     shared: list[Name] | None = None
+    shared_every: int | None = Field(None, ge=1, le=limits.STATIONS)
     a: list[Name] | None = None
+    wagons: Wagons | None = None
+
+    @model_validator(mode="after")
+    def _one_way_of_sharing(self) -> Self:
+        if self.shared is not None and self.shared_every is not None:
+            raise WrongKey("shared_every", "give either this or shared, not both.")
+        return self
 
 
 class ExplicitSettings(_Scheme):
@@ -52,7 +68,7 @@ class ExplicitSettings(_Scheme):
     patterns: list[Annotated[list[Name], Field(min_length=2)] | Literal["all"]] = Field(
         min_length=1
     )
-    wagons: int | None = Field(None, ge=1, le=50)
+    wagons: Wagons | None = None
 
 
 class SwitchSettings(_Scheme):

@@ -180,10 +180,10 @@ class Surveyor:
             leeway_m = max(self.berths - pattern.wagons, 0) * self.pitch_m
         needed_m = max(berth_at.values()) * self.pitch_m + leeway_m + vehicle_m
         if needed_m > self._platform_m + 1e-6:
+            fewer = "berths or wagons" if pattern.berths else f"wagons than {pattern.wagons}"
             raise InputError(
                 f"scheme '{name}' needs {needed_m:g} m of platform, and there are "
-                f"{self._platform_m:g} m. Raise {line.key}.platform_m, or use fewer berths "
-                "or wagons."
+                f"{self._platform_m:g} m. Raise {line.key}.platform_m, or use fewer {fewer}."
             )
         check_spacing(self._scenario.settings, line, needed_m)
         direction = UP if stations[0] < stations[-1] else DOWN

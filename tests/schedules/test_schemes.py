@@ -1,3 +1,4 @@
+import csv
 import json
 
 import invariants
@@ -5,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SMALL, scenario, trials, trips_file, write
+from support import DATA, SMALL, needs_data, scenario, trials, trips_file, write
 
 import skipstop
 from skipstop.scenario.export import to_toml
@@ -25,6 +26,55 @@ def test_ab_alternates_and_shares_the_busiest(tmp_path):
     result = skipstop.run(scenario({"line.stations": 7}, trips), "ab")
     assert calls_by_pattern(result) == {"S1 S2 S4 S5 S7", "S1 S3 S5 S6 S7"}
     assert calls_by_pattern(result, "down") == {"S7 S5 S4 S2 S1", "S7 S6 S5 S3 S1"}
+
+
+def test_every_third_station_is_shared_in_both_directions_and_on_short_trips():
+    trips = [{"from": "S1", "to": "S9"}, {"from": "S2", "to": "S7"}]
+    own = {"line.stations": 9, "service.itinerary": trips}
+    result = skipstop.run(
+        scenario(SMALL, own, {"schemes.x": {"kind": "ab", "shared_every": 3}}), "x"
+    )
+    up = {"S1 S2 S4 S5 S7 S8 S9", "S1 S3 S4 S6 S7 S9", "S2 S4 S5 S7", "S2 S3 S4 S6 S7"}
+    assert calls_by_pattern(result) == up
+    assert calls_by_pattern(result, "down") == {" ".join(calls.split()[::-1]) for calls in up}
+
+
+def test_the_wagons_an_hour_of_a_headway_are_those_of_whole_consists():
+    periods = [{"from": "07:08", "headway_s": 160}]
+    own = {"service.headway_s": 240, "service.period": periods}
+    line = scenario(SMALL, own, {"schemes.x": {"kind": "all-stop", "wagons": 2}})
+    leaving = skipstop.run(line, "x").stops.query("station == 'S1' and direction == 'up'")
+    assert set(leaving.wagons) == {2} and set(np.diff(leaving.departed_s)) == {120, 80}
+
+
+@pytest.mark.parametrize("kind", ["all-stop", "ab"])
+@pytest.mark.parametrize("service", [{}, {"service.fleet": 20}])
+def test_a_schemes_own_length_runs_as_consists_of_that_length_do(kind, service):
+    own = scenario(SMALL, service, {"schemes.x": {"kind": kind, "wagons": 3}})
+    whole = scenario(SMALL, service, {"service.consist_wagons": 3})
+    assert skipstop.run(own, "x").summary | {"scheme": kind} == skipstop.run(whole, kind).summary
+
+
+def test_a_sweep_varies_the_length_and_capacity_follows_the_closed_form(tmp_path):
+    """With no margin, a queue moves up by one length from rest to rest: 2√(L/a), and the dwell."""
+    line = scenario(SMALL, {"schemes.x": {"kind": "all-stop"}})
+    table = skipstop.sweep(
+        line, {"schemes.x.wagons": [1, 2]}, tmp_path, ["x"], 1, measures=["capacity"], jobs=1
+    )
+    expected = [n * 3600 / (10 + 2 * (20 * n) ** 0.5) for n in (1, 2)]
+    assert list(table.capacity_wagons_per_hour) == pytest.approx(expected, rel=0.02)
+
+
+@needs_data
+def test_santiagos_trains_call_at_the_published_red_and_green_stations():
+    text = (DATA / "lines" / "santiago_ruta_expresa.csv").read_text(encoding="utf-8")
+    rows = [row for row in csv.DictReader(text.splitlines()) if row["line"] == "L4"]
+    published = {
+        " ".join(row["station"].removesuffix(" L4") for row in rows if row["route"] != skipped)
+        for skipped in ("Ruta Roja", "Ruta Verde")
+    }
+    brief = skipstop.load("santiago", {"end": "07:05", "demand.passengers_per_hour": 600})
+    assert calls_by_pattern(skipstop.run(brief, "ruta-expresa")) == published
 
 
 def test_a_passenger_rides_back_where_that_is_quicker_and_the_legs_add_up(tmp_path):
@@ -79,6 +129,11 @@ def test_a_pattern_with_gaps_says_so_and_every_wagon_calls_at_a_hub():
         ({"kind": "cycle", "hops": [1, 3, 10, 2, 5]}, "needs 100 m of platform"),
         ({"kind": "cycle", "hops": [1, 2], "berths": [1]}, "berths"),
         ({"kind": "cycle", "hubs": ["S99"]}, "schemes.x.hubs"),
+        ({"kind": "all-stop", "wagons": 5}, "100 m of platform.*platform_m.*fewer wagons than 5"),
+        ({"kind": "ab", "wagons": 0}, "schemes.x.wagons"),
+        ({"kind": "ltom", "wagons": 2}, "schemes.x.wagons: LTOM runs single wagons"),
+        ({"kind": "ab", "shared_every": 0}, "schemes.x.shared_every"),
+        ({"kind": "ab", "shared_every": 3, "shared": []}, "schemes.x.shared_every: give either"),
         ({"kind": "explicit", "patterns": [["S1", "S3"]]}, "no way from"),
         ({"kind": "switch", "quiet": "x", "peaks": []}, "schemes.x.quiet"),
     ],

@@ -32,14 +32,15 @@ def find_scheme(scenario: Scenario, name: str, warnings: list[str]) -> AnyScheme
 
     match given:
         case keys.PlainSettings():
-            return AllStop(name) if given.kind == "all-stop" else OnRequest(name)
+            return AllStop(name, given.wagons) if given.kind == "all-stop" else OnRequest(name)
         case keys.CycleSettings():
             named = {"descending": None, "ascending": range(sum(given.hops))}
             order = named[given.order] if isinstance(given.order, str) else given.order
             return Cycle(name, given.hops, given.berths, order, stations(given.hubs, "hubs"))
         case keys.ABSettings():
             shared = None if given.shared is None else stations(given.shared, "shared")
-            return AB(name, shared, None if given.a is None else stations(given.a, "a"))
+            only_a = None if given.a is None else stations(given.a, "a")
+            return AB(name, shared, only_a, given.shared_every, given.wagons)
         case keys.ExplicitSettings():
             lists = (scenario.line.names if p == "all" else p for p in given.patterns)
             return Explicit(name, [stations(calls, "patterns") for calls in lists], given.wagons)

@@ -1,4 +1,4 @@
-"""A/B skip-stop: two kinds of consist that share some stations and split the rest."""
+"""A/B skip-stop: two kinds of train that share some stations and split the rest."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -24,24 +24,38 @@ def busiest(way: Way, how_many: int) -> list[str]:
 
 @dataclass(frozen=True)
 class AB:
-    """Stations that are not `shared` alternate between A and B, unless `a` lists the A stations."""
+    """Stations that are not `shared` alternate between A and B, unless `a` lists the A stations.
+
+    `shared_every` counts from the line's first station, whichever way the train runs.
+    """
 
     name: str = "ab"
     shared: Collection[str] | None = None
     a: Collection[str] | None = None
+    shared_every: int | None = None
+    wagons: int | None = None
 
     def patterns(self, way: Way) -> list[Pattern]:
-        between = way.stations[1:-1]
-        shared = self.shared
-        if shared is None:
-            shared = set(busiest(way, round(SHARED_SHARE * len(between)))) - set(self.a or ())
-        split = [name for name in between if name not in shared]
-        going_up = split if way.direction == "up" else split[::-1]
-        only_a = set(going_up[::2] if self.a is None else self.a).intersection(split)
+        only_a, only_b = self.split(way)
         return [
             Pattern(
                 [i for i, name in enumerate(way.stations) if name not in skipped],
-                way.consist_wagons,
+                self.wagons or way.consist_wagons,
             )
-            for skipped in (set(split) - only_a, only_a)
+            for skipped in (only_b, only_a)
         ]
+
+    def split(self, way: Way) -> tuple[set[str], set[str]]:
+        """The stations at which only A calls, and those at which only B does."""
+        going_up = way.stations if way.direction == "up" else way.stations[::-1]
+        between, shared = going_up[1:-1], self.shared
+        if shared is None:
+            by_rule = (
+                going_up[:: self.shared_every]
+                if self.shared_every
+                else busiest(way, round(SHARED_SHARE * len(between)))
+            )
+            shared = set(by_rule) - set(self.a or ())
+        split = [name for name in between if name not in shared]
+        only_a = set(split[::2] if self.a is None else self.a).intersection(split)
+        return only_a, set(split) - only_a

@@ -7,12 +7,13 @@ from skipstop.schedules.pattern import Pattern, Way
 
 @dataclass(frozen=True)
 class AllStop:
-    """Consists that call at every station."""
+    """Trains that call at every station, each of `wagons` or a whole consist."""
 
     name: str = "all-stop"
+    wagons: int | None = None
 
     def patterns(self, way: Way) -> list[Pattern]:
-        return [Pattern(range(len(way.stations)), way.consist_wagons)]
+        return [Pattern(range(len(way.stations)), self.wagons or way.consist_wagons)]
 
 
 @dataclass(frozen=True)
