@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 from skipstop.errors import InputError, listed
 from skipstop.readers import limits
+from skipstop.readers.paths import renamed, short_names
 
 T = TypeVar("T")
 
@@ -68,6 +69,12 @@ class Files:
     def place(self, name: str, path: Path) -> None:
         """Read this name from `path`, to which the file has been moved."""
         self._places[name] = path
+
+    def without_folders(self, text: str) -> str:
+        """For a warning, which goes into reports: its files are named, but not located."""
+        names = short_names(self._contents)
+        places = {str(path): names.get(name, path.name) for name, path in self._places.items()}
+        return renamed(text, names | places)
 
     def renewed(self, names: Iterable[str]) -> "Files":
         """These files; or, if one of `names` was edited since it was read, a copy to read it anew.

@@ -1,6 +1,7 @@
 """What a reader is shown in place of a scheme's name or a scenario's key."""
 
 import re
+from pathlib import PureWindowsPath
 from typing import Any
 
 SPELLED_OUT = {
@@ -106,6 +107,8 @@ def key_value(value: Any) -> str:
         return "yes" if value else "no"
     if isinstance(value, float):
         return f"{value:,.10g}"
+    if isinstance(value, str) and (path := PureWindowsPath(value)).root:
+        return path.name  # a file's folders mean nothing to a reader elsewhere
     return f"{value:,}" if isinstance(value, int) else str(value)
 
 

@@ -12,6 +12,7 @@ from typing import Any
 import skipstop
 from skipstop.errors import InputError
 from skipstop.readers.files import EXAMPLES, Files, read_bytes
+from skipstop.readers.paths import tails
 
 
 @dataclass(frozen=True)
@@ -70,34 +71,27 @@ def find_inputs(
         if name in digests and not same:
             warnings.append(f"{key}: {found} is not as it was in the stored run.")
         elif not same and found != places[0]:
-            warnings.append(f"{key}: there is no {places[0]}, so {found} is read instead.")
+            warnings.append(f"{key}: the file is not at its path, so {found} is read instead.")
 
 
 def _places(name: str, names: Collection[str], folder: Path) -> Iterator[Path]:
     """The file's own path first, and then where a copy of it may be."""
     yield folder / name
     # In a flat copy, stations/athens.csv and profiles/athens.csv cannot be told apart.
-    taken = {tail for other in names if other != name for tail in _tails(other)}
-    tails = [tail for tail in _tails(name) if tail not in taken]
+    taken = {tail for other in names if other != name for tail in tails(other)}
+    own = [tail for tail in tails(name) if tail not in taken]
     homes = [Path.cwd()] if folder == EXAMPLES else [folder]  # nobody copies files to the examples
-    yield from (home / tail for home in homes for tail in tails)
+    yield from (home / tail for home in homes for tail in own)
     parts = PureWindowsPath(name).parts
     if len(parts) == 2 or parts[-4:-2] == EXAMPLES.parts[-2:]:
         yield EXAMPLES.joinpath(*parts[-2:])
-
-
-def _tails(name: str) -> list[Path]:
-    """`a/b/c.csv`, `b/c.csv` and `c.csv`, on whichever system the name was written."""
-    path = PureWindowsPath(name)
-    parts = [part for part in path.parts if part not in (path.anchor, "..")]
-    return [Path(*parts[first:]) for first in range(len(parts))]
 
 
 def _with_content(digest: str, name: str, places: list[Path], files: Files) -> Path | None:
     """The digest makes a guess safe, such as that the results lie within the scenario's folder."""
     beside = files.path(".")
     homes = (beside, Path.cwd(), *beside.parents)
-    guesses = [home / tail for home in homes for tail in _tails(name)]
+    guesses = [home / tail for home in homes for tail in tails(name)]
     for path in filter(os.path.isfile, dict.fromkeys([*places, *guesses])):
         with suppress(InputError):  # a guess that cannot be read is a wrong one
             if hashlib.sha256(read_bytes(path, name)).hexdigest() == digest:

@@ -61,7 +61,7 @@ class Scenario:
                 files.read(holder[key], dotted)
         except InputError as error:
             raise InputError(f"{source}: {error}") from None
-        self._warnings = warnings
+        self._warnings = [files.without_folders(warning) for warning in warnings]
 
     @property
     def name(self) -> str:
@@ -256,6 +256,12 @@ def _changed(original: dict[str, Any], changes: Mapping[str, Any], files: Files)
         if given and not os.path.isfile(files.path(holder[key])):
             holder[key] = os.path.abspath(holder[key])
     return written
+
+
+def nested(dotted: str, value: Any) -> dict[str, Any]:
+    """One key with its value, as a scenario's tables hold it."""
+    table, _, rest = dotted.partition(".")
+    return {table: nested(rest, value) if rest else value}
 
 
 def _sets(changes: Mapping[str, Any], dotted: str) -> bool:

@@ -54,6 +54,7 @@ class Plan:
             for service in self.services
             for warning in service.warnings
         ]
+        said = [self.scenario.files.without_folders(warning) for warning in said]
         return [*said, *self._overplanned_trunks(), *fit_warnings(self.scenario)]
 
     @property

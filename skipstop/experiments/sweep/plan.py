@@ -31,7 +31,7 @@ from skipstop.readers import limits
 from skipstop.results.metrics import CAPACITY, METRICS, find_measure
 from skipstop.scenario import Scenario
 from skipstop.scenario.export import to_toml
-from skipstop.scenario.scenario import file_keys, input_paths
+from skipstop.scenario.scenario import file_keys, input_paths, nested
 from skipstop.schedules.fit import provenance
 from skipstop.schedules.pattern import Scheme
 from skipstop.schedules.schemes import scheme_name
@@ -114,11 +114,6 @@ def _texts(value: Any) -> Iterator[str]:
             yield from _texts(item)
 
 
-def _nested(dotted: str, value: Any) -> dict[str, Any]:
-    table, _, rest = dotted.partition(".")
-    return {table: _nested(rest, value) if rest else value}
-
-
 @dataclass
 class _Survey:
     """Tries every combination, which also reads every file that one of them names."""
@@ -156,7 +151,7 @@ class _Survey:
         self.systems.add(signalling(variant))
         found = {dotted: holder[key] for holder, key, dotted in file_keys(variant.written)}
         for varied, value in point.items():
-            for holder, key, dotted in file_keys(_nested(varied, value)):
+            for holder, key, dotted in file_keys(nested(varied, value)):
                 if dotted in found:
                     path = variant.files.path(found[dotted]).resolve()
                     self.paths[dotted, holder[key]] = path.as_posix()
@@ -165,7 +160,7 @@ class _Survey:
 
     def in_full(self, varied: str, value: Any) -> Any:
         """The value, with each file that it names by its full path."""
-        written: Any = _nested(varied, copy.deepcopy(value))
+        written: Any = nested(varied, copy.deepcopy(value))
         for holder, key, dotted in file_keys(written):
             holder[key] = self.paths.get((dotted, holder[key]), holder[key])
         for table in varied.split("."):

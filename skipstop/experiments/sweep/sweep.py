@@ -4,7 +4,7 @@ import math
 import os
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -23,9 +23,11 @@ from skipstop.experiments.sweep import store
 from skipstop.experiments.sweep.experiment import Experiment
 from skipstop.experiments.sweep.grid import label
 from skipstop.experiments.sweep.plan import USUAL_MEASURES, Plan, make_plan
+from skipstop.readers.paths import renamed
 from skipstop.results.metrics import COUNTS
 from skipstop.results.output import Folder
 from skipstop.scenario import Scenario
+from skipstop.scenario.portable import Portable, portable
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
 
@@ -51,6 +53,22 @@ class Sweep:
             return Outcome(error=(outcome and outcome.error) or _UNFINISHED)
 
         return cls(experiment, [whole(stored.get(run.key)) for run in experiment.runs()])
+
+    @cached_property
+    def printed(self) -> Portable:
+        """Its scenario and values. An older sweep did not store its files' full paths."""
+        experiment = self.experiment
+        return portable(experiment.scenario, experiment.vary_in_full or experiment.vary)
+
+    @cached_property
+    def for_readers(self) -> "Sweep":
+        """The same, with every file under the name that `printed` gives it."""
+        names = self.printed.names
+        warnings = [renamed(warning, names) for warning in self.experiment.warnings]
+        return Sweep(
+            self.experiment.model_copy(update={"vary": self.printed.vary, "warnings": warnings}),
+            [replace(o, error=renamed(o.error, names)) if o.error else o for o in self.outcomes],
+        )
 
     @cached_property
     def runs(self) -> pd.DataFrame:

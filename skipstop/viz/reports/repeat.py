@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import tomllib
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,26 +11,27 @@ from skipstop.experiments.sweep.grid import make_grid
 from skipstop.results.metrics import percent
 from skipstop.results.overload import joined
 from skipstop.scenario import Scenario
+from skipstop.scenario.demand_settings import DemandSettings
 from skipstop.scenario.export import to_toml
 from skipstop.scenario.network import Network
-from skipstop.scenario.scenario import file_keys
+from skipstop.scenario.portable import portable
 from skipstop.schedules.fit import matches
 from skipstop.viz.reports.document import Grid, Section
 
 
 def how_to_repeat(
-    command: str, options: Sequence[object], from_python: Sequence[str] = (), needs: str = ""
+    command: str, options: Sequence[object], from_python: Sequence[str], needed: Sequence[str]
 ) -> str:
-    """`from_python` names what no scenario can hold. `needs` is what to save beside it."""
+    """`from_python` names what no scenario can hold. `needed` are the files that it reads."""
     if from_python:
         return (
             f"No command repeats this, since {' and '.join(from_python)} came from Python. Run "
             "the same script again; its scenario is below."
         )
     words = ["skipstop", command, "scenario.toml", *options, "--out", f"repeated-{command}"]
-    beside = f"{needs} " if needs else ""
+    beside = f", put {joined(needed)} beside it," * bool(needed)
     return (
-        f"{beside}To repeat this, save the scenario below as scenario.toml and run: "
+        f"To repeat this, save the scenario below as scenario.toml{beside} and run: "
         f"{shlex.join(map(str, words))}"
     )
 
@@ -165,12 +167,12 @@ def assumptions(
         standing = f"Dwell follows the {dwell.model} model"
     if dwell.scale != 1:
         standing += f", times {dwell.scale:g}"
-    uploaded = scenario.files.folder is None and any(file_keys(scenario.written))
-    needs = "The scenario needs the uploaded files beside it, under its names for them." * uploaded
+    printed = portable(to_toml(scenario))
+    named = DemandSettings.model_construct(**tomllib.loads(printed.toml)["demand"])
     return Section(
         "Assumptions",
         [
-            f"{_extent(network)} Demand comes from {demand.basis}, and does not respond to the "
+            f"{_extent(network)} Demand comes from {named.basis}, and does not respond to the "
             "service.",
             f"Passengers choose a sub-platform ({demand.platform_choice}), {walking}, and board in "
             f"order of entry. {standing}. {_overtaking(network)}",
@@ -178,8 +180,8 @@ def assumptions(
             f"{_driving(scenario)} {_irregularity(scenario)}",
             "The intervals cover chance in the passengers and the service. They do not cover "
             "errors in these assumptions: skipstop sensitivity varies those.",
-            how_to_repeat(command, options, from_python, needs),
+            how_to_repeat(command, options, from_python, printed.needed),
         ],
         _fit_grid(scenario),
-        code=to_toml(scenario),
+        code=printed.toml,
     )

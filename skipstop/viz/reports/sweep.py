@@ -1,6 +1,5 @@
 """The report of a sweep: break-even points in words, curves, and maps of the winner."""
 
-import os
 import tomllib
 from typing import Any
 
@@ -12,7 +11,6 @@ from skipstop.experiments.sweep.sweep import Sweep
 from skipstop.experiments.sweep.winners import headline, measure_rows, winner
 from skipstop.results.metrics import MEASURES, sign_of_better
 from skipstop.results.overload import NOT_COMPARABLE, joined
-from skipstop.scenario.scenario import file_keys
 from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES
 from skipstop.viz.charts.sweep import against, curves, winner_map
 from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
@@ -23,7 +21,8 @@ _MOST_SENTENCES, _MOST_MAPS, _MOST_FAILURES = 16, 8, 50
 _MOST_POINTS_PRINTED, _MOST_POINTS_REPORTED = 24, 200
 
 
-def sweep_report(sweep: Sweep) -> Document:
+def sweep_report(stored: Sweep) -> Document:
+    sweep = stored.for_readers
     experiment = sweep.experiment
     findings = {}
     for measure in experiment.measures:
@@ -44,7 +43,7 @@ def sweep_report(sweep: Sweep) -> Document:
         f"{experiment.basis}. {len(sweep.runs):,} runs, with {experiment.replications} "
         f"replications of each scheme at each point. {experiment.notes}",
         headline(sweep),
-        [*sections, Section("Assumptions", [_repeat(sweep)], code=experiment.scenario)],
+        [*sections, Section("Assumptions", [_repeat(stored)], code=stored.printed.toml)],
         findings,
         sweep.warnings,
     )
@@ -54,10 +53,9 @@ def _repeat(sweep: Sweep) -> str:
     experiment = sweep.experiment
     named = {*BUILT_IN_SCHEMES, *tomllib.loads(experiment.scenario).get("schemes", ())}
     named -= set(experiment.python_schemes)
-    vary = experiment.vary_in_full or experiment.vary  # an older sweep has only the latter
     from_python = [f"the scheme '{name}'" for name in experiment.schemes if name not in named]
     from_python += experiment.own_parts
-    varied = {key: vary_option(key, values) for key, values in vary.items()}
+    varied = {key: vary_option(key, values) for key, values in sweep.printed.vary.items()}
     from_python += [f"a value of {key}" for key, option in varied.items() if not option]
     options = [
         *(word for option in varied.values() for word in option),
@@ -65,20 +63,7 @@ def _repeat(sweep: Sweep) -> str:
         *("--replications", experiment.replications, "--seed", experiment.seed),
         *("--measure", ",".join(experiment.measures)),
     ]
-    files = joined(_varied_files(vary))
-    needs = f"The command reads {files}: put copies beside the scenario, under those paths."
-    return how_to_repeat("sweep", options, from_python, needs if files else "")
-
-
-def _varied_files(vary: dict[str, list[Any]]) -> list[str]:
-    """Those that are named by a relative path, which leads nowhere from another folder."""
-    names = []
-    for key, values in vary.items():
-        for written in values:
-            for table in reversed(key.split(".")):
-                written = {table: written}
-            names += [holder[name] for holder, name, _ in file_keys(written)]
-    return [name for name in dict.fromkeys(names) if not os.path.isabs(name)]
+    return how_to_repeat("sweep", options, from_python, sweep.printed.needed)
 
 
 def means_grid(sweep: Sweep, measure: str, most_points: int = _MOST_POINTS_PRINTED) -> Grid | None:

@@ -32,17 +32,25 @@ def instructions(report):
 def repeat(cli, tmp_path, monkeypatch):
     """Follows the report in `first` in an empty folder, and checks that these files come again."""
 
-    def follow(*names):
+    def follow(*names, files=None):
         command, scenario_text = instructions(tmp_path / "first" / "report.html")
         (tmp_path / "elsewhere").mkdir(exist_ok=True)
         monkeypatch.chdir(tmp_path / "elsewhere")
         write(tmp_path / "elsewhere" / "scenario.toml", scenario_text)
+        for name, source in (files or {}).items():
+            (tmp_path / "elsewhere" / name).parent.mkdir(exist_ok=True)
+            source.rename(tmp_path / "elsewhere" / name)
         program, *words = shlex.split(command)
         done = cli(*words)
         assert (program, done.code) == ("skipstop", 0), done.err
         again = tmp_path / "elsewhere" / words[-1]
         for name in names:
             assert (again / name).read_bytes() == (tmp_path / "first" / name).read_bytes()
+        for folder in (tmp_path / "first", again):
+            page = (folder / "report.html").read_text(encoding="utf-8")
+            assert tmp_path.parent.name not in page and "skipstop/examples" not in page
+        said = (tmp_path / "first" / "report.html").read_text(encoding="utf-8")
+        assert not files or f"put {' and '.join(files)} beside it" in said
         return again
 
     return follow
@@ -94,14 +102,26 @@ def test_a_sweep_over_every_kind_of_value(repeat, tmp_path):
     repeat("runs.csv", "summary.csv")
 
 
-def test_a_sweep_over_files_finds_them_from_anywhere(repeat, tmp_path, monkeypatch):
-    (tmp_path / "line").mkdir()
+def test_a_sweep_over_files_names_them_by_as_few_folders_as_differ(repeat, tmp_path, monkeypatch):
+    for folder in ("line", "2020"):
+        (tmp_path / folder).mkdir()
     monkeypatch.chdir(tmp_path)
-    write(tmp_path / "line" / "beside, it.csv", "origin,destination,count\nS1,S3,20")
-    write(tmp_path / "here.csv", "origin,destination,count\nS2,S1,30")
+    first = write(tmp_path / "line" / "a, b.csv", "origin,destination,count\nS1,S3,20")
+    second = write(tmp_path / "2020" / "a, b.csv", "origin,destination,count\nS2,S1,30")
     line = skipstop.load(with_scheme(tmp_path / "line", "x"), TINY)
-    skipstop.sweep(line, {"demand.file": ["beside, it.csv", "here.csv"]}, "first", ["x"], 1)
-    assert pd.read_csv(repeat() / "runs.csv").passengers.tolist() == [20, 30]
+    skipstop.sweep(line, {"demand.file": ["a, b.csv", second]}, "first", ["x"], 1)
+    again = repeat(files={"line/a, b.csv": first, "2020/a, b.csv": second})
+    assert pd.read_csv(again / "runs.csv").passengers.tolist() == [20, 30]
+
+
+def test_a_run_names_its_files_but_not_where_they_were(cli, repeat, tmp_path):
+    rows = "".join(f"\nFaliro,KAT,9,07:{minute}" for minute in ("00", "15", "30", "45"))
+    trips = write(tmp_path / "trips.csv", f"origin,destination,count,time{rows}")
+    changes = {"demand.file": trips, "end": "07:05"}
+    assert not cli("run", "athens", *sets(changes), "--report", "--out", tmp_path / "first").code
+    page = (tmp_path / "first" / "report.html").read_text(encoding="utf-8")
+    assert "from the file trips.csv," in page and '"caution">trips.csv: ' in page
+    repeat("passengers.csv", files={"trips.csv": trips})
 
 
 @pytest.mark.parametrize(
