@@ -7,7 +7,7 @@ from skipstop.results.overload import NOT_COMPARABLE
 
 
 class Change(NamedTuple):
-    """`direction` is +1 or -1 where the change is clear, and else 0.
+    """`direction` is +1 or -1 where the change is clear and large enough to show, and else 0.
 
     `interval` and `margin` are two ways to write its 95% interval, empty where it has no width.
     """
@@ -35,8 +35,11 @@ def change_of(row: Any, base: Any, signed: bool = True) -> Change:
         return Change(NOT_COMPARABLE)
     if missing(row["difference"]):
         return Change("–")
-    direction = direction_of(row)
-    if missing(row["change_pct"]):
+    from_none = missing(row["change_pct"])
+    direction = (
+        direction_of(row) if round(row["difference" if from_none else "change_pct"], 1) else 0
+    )
+    if from_none:
         return Change(f"{row['difference']:+,.1f} from none".replace("-", "−"), direction)
     mean, low, high = row["change_pct"], row["change_low"], row["change_high"]
     written = percent

@@ -111,7 +111,7 @@ def _tightest(drains: Mapping[Saturation, tuple[int, int]]) -> Capacity:
     reach = high if drain.has_loops else _NEIGHBOURS
     flow = drain.flow(max(first - reach, low), min(second + reach, high), vehicles, varied=True)
     if max(probes.values()) <= least * (1 + _ALIKE) and len(probes) > 2:
-        return Capacity(flow, "none: every section is alike")
+        return Capacity(flow, f"no single place: capacity varies by under {_ALIKE:.0%}")
     alone = {at: drain.flow(at, at, _PROBE_VEHICLES, varied=False) for at in (first, second)}
     tighter = min(alone, key=alone.__getitem__)
     if alone[tighter] <= least * (1 + _OWN_FAULT) and not drain.is_terminal(tighter):

@@ -25,7 +25,11 @@ def time_distance(
     """
     start_s, network = result.scenario.settings.start, result.scenario.network
     span, number = (start_s, start_s + 60 * minutes), line_number(network, line)
-    return paths(result.trajectories, network, number, direction, span, style.SCHEME_COLOURS[0])
+    return paths(result.trajectories, network, number, direction, span, colour_of(result))
+
+
+def colour_of(result: Result) -> str:
+    return style.colours([result.scheme])[result.scheme]
 
 
 def paths(
@@ -141,14 +145,14 @@ def speed_distance(
         x=np.append(np.clip(profile.position_m, *ends_m), ends_m[1]) / 1000,
         y=np.append(limits, limits[-1]),
         mode="lines",
-        line={"color": style.WORSE, "shape": "hv", "width": 1, "dash": "dot"},
+        line={"color": style.MUTED, "shape": "hv", "width": 1, "dash": "dot"},
     )
     figure.add_scatter(
         name=f"Trip {trip}",
         x=moves["position_m"] / 1000,
         y=moves["speed_ms"] * 3.6,
         mode="lines",
-        line={"color": style.SCHEME_COLOURS[0], "width": 1.5},
+        line={"color": colour_of(result), "width": 1.5},
     )
     styled(figure, f"Position (km), going {direction}", "Speed (km/h)")
     return figure.update_xaxes(autorange=direction == "up" or "reversed").update_yaxes(

@@ -14,7 +14,7 @@ from skipstop.viz.charts.comparison import (
     stacked,
 )
 from skipstop.viz.charts.lines import line_number
-from skipstop.viz.charts.style import styled, text
+from skipstop.viz.charts.style import scheme_text, styled
 
 # A remainder below this share is only the speed that vehicles have at the run's two ends.
 _WORTH_SHOWING = 0.01
@@ -26,16 +26,16 @@ def energy_use(table: pd.DataFrame) -> go.Figure:
     at_wheel = 1 - (means["traction_loss_kwh"] / means["traction_kwh"]).fillna(0)
     unsent = means["brake_kwh"] - means["regenerated_kwh"] - means["burnt_kwh"]
     parts = {
-        "Resistance": (means["resistance_kwh"] * at_wheel, "#a8b4c4"),
-        "Nose drag": (means["nose_drag_kwh"] * at_wheel, "#7c3aed"),
-        "Brakes: not regenerated": (unsent, "#475569"),
-        "Brakes: regenerated but burnt": (means["burnt_kwh"], "#9f1239"),
-        "Losses in traction": (means["traction_loss_kwh"], "#0369a1"),
-        "Auxiliaries": (means["auxiliary_kwh"], "#f3c583"),
+        "Resistance": (means["resistance_kwh"] * at_wheel, style.STEEL),
+        "Nose drag": (means["nose_drag_kwh"] * at_wheel, style.MAUVE),
+        "Brakes: not regenerated": (unsent, style.DENIM),
+        "Brakes: regenerated but burnt": (means["burnt_kwh"], style.TAUPE),
+        "Losses in traction": (means["traction_loss_kwh"], style.STRAW),
+        "Auxiliaries": (means["auxiliary_kwh"], style.SAND),
     }
     rest = means["net_kwh"] - sum(values for values, _ in parts.values())
     if (rest.abs() > _WORTH_SHOWING * means["net_kwh"]).any():
-        parts["Curves, and height or speed gained"] = rest, "#4d7c0f"
+        parts["Curves, and height or speed gained"] = rest, style.SAGE
     used = {name: part for name, part in parts.items() if (part[0].abs() > 1e-6).any()}
     return stacked(used, "Net energy (kWh)", overloads_of(table))
 
@@ -44,13 +44,13 @@ def power(runs: Runs) -> go.Figure:
     """What all substations supply over time, in each scheme's first run."""
     figure, totals = go.Figure(), by_scheme(runs)
     colours = style.colours(totals)
-    for name, total in totals.items():
+    for place, (name, total) in enumerate(totals.items()):
         figure.add_scatter(
-            name=text(name),
+            name=scheme_text(name),
             x=total.power["time_s"],
             y=total.power["power_kw"],
             mode="lines",
-            line={"width": 1.2} | style.line_look(colours[name], not total.overload),
+            line={"width": 1.2} | style.line_look(colours[name], not total.overload, place),
             hovertemplate="%{y:,.0f} kW",
         )
     times_s = next(iter(totals.values())).power["time_s"].to_numpy()
@@ -72,7 +72,7 @@ def section_peaks(runs: Runs, line: str | None = None) -> go.Figure:
             chosen = total.network.lines[line_number(total.network, line)]
             sections = sections[sections["line"] == chosen.name]
         figure.add_bar(
-            name=text(name),
+            name=scheme_text(name),
             x=[
                 f"{each.from_m / 1000:g}–{each.to_m / 1000:g}"
                 for each in sections.round(-1).itertuples()

@@ -1,21 +1,31 @@
 """What all charts share: colours, layout, and keeping users' text as text."""
 
 import html
+import textwrap
+import zlib
 from collections.abc import Iterable, Sequence
-from itertools import cycle
+from itertools import count
 from typing import Any
 
 import plotly.graph_objects as go
 
 from skipstop.readers.clock import format_clock
+from skipstop.scenario.labels import scheme_label
 
 INK, MUTED, GRID = "#1f2937", "#64748b", "#e8ebf0"
-# Unlike the sub-platforms' colours, and apart for colour-blind readers too.
-SCHEME_COLOURS = ("#475569", "#0d9488", "#d97706", "#7c3aed", "#be185d", "#0369a1", "#4d7c0f")
 BETTER, WORSE = "#0d9488", "#c2410c"
-GREYED = "#d5d9e0"  # whatever is not comparable
+GREYED = "#d5d9e0"  # whatever is not comparable, or not known
+# No scheme is green or red, which would read as a verdict.
+_BUILT_IN = {"all-stop": "#475569", "ltom": "#2f95dc", "htom": "#86198f", "ab": "#c99a06"}
+_OTHERS = ("#e879b9", "#1e40af", "#7c5a3a", "#a78bfa", "#111111", "#b5a27a", "#d926d9")
+SCHEME_COLOURS = (*_BUILT_IN.values(), *_OTHERS)
+# For what is not a scheme: duller, so that neither is taken for the other.
+SAND, STEEL, DENIM, TAUPE, MAUVE, SAGE, STRAW = PART_COLOURS = (
+    *("#f3c583", "#a8b4c4", "#6488ad", "#8c7b70", "#cfaecb", "#b3c29a", "#e6dfb0"),
+)
 FONT = "Inter, system-ui, -apple-system, 'Segoe UI', sans-serif"
 _LONGEST_LABEL = 34
+_LONGEST_CAUTION = 68  # letters that fit above a chart of half the page's width
 _DASHES = ("dot", "dash", "dashdot", "longdash", "longdashdot")
 
 
@@ -28,6 +38,10 @@ def labels(names: Iterable[str]) -> list[str]:
     return [text(shortened(name)) for name in names]
 
 
+def scheme_text(name: str) -> str:
+    return text(scheme_label(name))
+
+
 def shortened(name: str) -> str:
     return name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
 
@@ -38,14 +52,36 @@ def name_room(names: Iterable[str]) -> int:
 
 
 def colours(names: Iterable[str]) -> dict[str, str]:
-    return dict(zip(dict.fromkeys(names), cycle(SCHEME_COLOURS), strict=False))
+    """Each scheme's colour, which follows from its name and not from its place in the list.
+
+    Where two of the user's names fall on one colour, the later in the alphabet takes the next.
+    """
+    names, places = list(names), dict[str, int]()
+    for name in sorted(set(names) - _BUILT_IN.keys()):
+        first, size = zlib.crc32(name.encode()), len(_OTHERS)
+        tries = (step - step % size + (first + step) % size for step in count())
+        places[name] = next(place for place in tries if place not in places.values())
+    return {name: _BUILT_IN.get(name) or _other_colour(places[name]) for name in names}
 
 
-def line_look(colour: str, copes: bool) -> dict[str, str]:
-    """Grey for a scheme that does not cope, with dashes that still tell it from another."""
+def _other_colour(place: int) -> str:
+    """Once all are taken, they come again darker."""
+    turn, index = divmod(place, len(_OTHERS))
+    parts = bytes.fromhex(_OTHERS[index][1:])
+    return "#" + bytes(round(part * 0.7**turn) for part in parts).hex()
+
+
+def line_look(colour: str, copes: bool, place: int) -> dict[str, str]:
+    """Grey for a scheme that does not cope, with dashes by its `place` in the chart."""
     if copes:
         return {"color": colour}
-    return {"color": "#9aa3b0", "dash": _DASHES[SCHEME_COLOURS.index(colour) % len(_DASHES)]}
+    return {"color": "#9aa3b0", "dash": _DASHES[place % len(_DASHES)]}
+
+
+def add_key(figure: go.Figure, name: str, colour: str, symbol: str = "square") -> None:
+    """An entry of the legend, for what has none of its own."""
+    marker = {"color": colour, "symbol": symbol, "size": 12}
+    figure.add_scatter(name=name, x=[None], y=[None], mode="markers", marker=marker)
 
 
 def faint(colour: str, alpha: float = 0.18) -> str:
@@ -74,6 +110,7 @@ def caution(figure: go.Figure, lines: Sequence[str]) -> go.Figure:
     """Write these lines above the chart, so that they stay with it wherever it is pasted."""
     if not lines:
         return figure
+    lines = [part for line in lines for part in textwrap.wrap(line, _LONGEST_CAUTION)]
     room = 18 * len(lines)
     figure.add_annotation(
         text="<br>".join(map(text, lines)),

@@ -18,14 +18,12 @@ from skipstop.schedules.pattern import colour
 from skipstop.schedules.timetable import Mode
 from skipstop.track.layout import along
 from skipstop.track.links import route_of
-from skipstop.viz.charts import style
 from skipstop.viz.dashboard.race import Lane, Race
 
 _FIGURES = (
     *("mean_wait_s", "mean_ride_s", "mean_journey_s", "net_kwh"),
     *("wagons_per_hour", "delivered", "left_behind"),
 )
-LANE_COLOURS = style.SCHEME_COLOURS[:2]
 
 
 def scenery(race: Race) -> dict[str, Any]:
@@ -37,14 +35,15 @@ def _scenery(race: Race, number: int) -> dict[str, Any]:
     line, settings = race.scenario.network.lines[number], race.scenario.lines[number].settings
     fixed = settings.signalling.system == "fixed-block"
     lanes = []
-    for lane, tint in zip(race.lanes, LANE_COLOURS, strict=True):
+    for lane in race.lanes:
+        tint = race.colours[lane.scheme]
         service, signals_m = lane.railway.plan.services[number], lane.railway.track.signals
         signals = [
             [along(way, signal_m) for signal_m in signals_m[route_of(number, way)] if fixed]
             for way in (UP, DOWN)
         ]
         lanes.append(
-            {"name": lane.scheme, "tint": tint, "platform": service.platform_m, "signals": signals}
+            {"name": lane.label, "tint": tint, "platform": service.platform_m, "signals": signals}
         )
     return {
         "name": line.name,

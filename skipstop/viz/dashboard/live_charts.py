@@ -10,7 +10,6 @@ from skipstop.results.metrics import METRICS
 from skipstop.results.overload import NOT_COMPARABLE
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.viz.charts import diagrams, style
-from skipstop.viz.dashboard.frames import LANE_COLOURS
 from skipstop.viz.dashboard.race import TRACED_S, Race
 
 _SERIES = (
@@ -46,14 +45,14 @@ class LiveCharts:
         for metric in _SERIES:
             lines = [
                 {
-                    "name": style.text(lane.scheme) + f" ({NOT_COMPARABLE})" * bool(lane.overload),
+                    "name": style.text(lane.label) + f" ({NOT_COMPARABLE})" * bool(lane.overload),
                     "x": [sample["clock_s"] for sample in history],
                     "y": [_shown(sample[metric], metric) for sample in history],
                     "mode": "lines",
-                    "line": style.line_look(colour, not lane.overload),
+                    "line": style.line_look(race.colours[lane.scheme], not lane.overload, place),
                     "hovertemplate": "%{y:,.1f}",
                 }
-                for lane, history, colour in zip(race.lanes, histories, LANE_COLOURS, strict=True)
+                for place, (lane, history) in enumerate(zip(race.lanes, histories, strict=True))
             ]
             layout = _series_layout(metric)
             figures.append({"data": lines, "layout": layout | {"xaxis": layout["xaxis"] | clock}})
@@ -61,11 +60,9 @@ class LiveCharts:
 
     def _blank_diagram(self, index: int, direction: int, line: int) -> Any:
         lane, network = self._race.lanes[index], self._race.scenario.network
-        moves = lane.recorder.table()
-        figure = diagrams.paths(
-            moves, network, line, DIRECTIONS[direction], (0, 1), LANE_COLOURS[index], 340
-        )
-        title = {"text": style.text(lane.scheme), "font_size": 13, "x": 0.01}
+        moves, colour = lane.recorder.table(), self._race.colours[lane.scheme]
+        figure = diagrams.paths(moves, network, line, DIRECTIONS[direction], (0, 1), colour, 340)
+        title = {"text": style.text(lane.label), "font_size": 13, "x": 0.01}
         if len(figure.data) > 1:
             figure.update_layout(legend={"x": 1, "xanchor": "right"})
         return figure.update_layout(title=title).to_dict()

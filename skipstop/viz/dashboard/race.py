@@ -15,7 +15,9 @@ from skipstop.results.overload import Overload, find_overload
 from skipstop.results.trajectories import Recorder
 from skipstop.scenario import Scenario
 from skipstop.scenario.journeys import heading
+from skipstop.scenario.labels import scheme_label
 from skipstop.schedules.fit import provenance
+from skipstop.viz.charts import style
 
 TRACED_S = 900
 _TRACE_EVERY_S = 5
@@ -27,7 +29,7 @@ class Lane:
     """One scheme's model, its recent paths, and its summary at intervals."""
 
     def __init__(self, scenario: Scenario, scheme: str, seed: int) -> None:
-        self.scheme = scheme
+        self.scheme, self.label = scheme, scheme_label(scheme)
         self.model = MetroModel(scenario, scheme, seed)
         self.railway = self.model.railway
         self.recorder = Recorder(keep=TRACED_S // _TRACE_EVERY_S + 1)
@@ -68,7 +70,7 @@ class Race:
         self.scenario, self.seed, self.number = scenario, seed, next(_numbers)
         self.lanes = [Lane(scenario, scheme, seed) for scheme in schemes]
         self.clock_s, self.provenance = scenario.settings.start, provenance(scenario)
-        self.disturbed = False
+        self.colours, self.disturbed = style.colours(schemes), False
         self._sample_s = 60 * math.ceil(scenario.settings.hours * 60 / _SAMPLES)
 
     @property

@@ -15,10 +15,10 @@ from skipstop.viz.charts import style
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
 
 _LOOKS = {
-    "observed": ("Observed, fitted days", {"color": "#94a3b8"}),
+    "observed": ("Observed, fitted days", {"color": style.STEEL}),
     "checked": ("Observed, kept out", {"color": style.INK}),
-    "simulated": ("Fitted model", {"color": style.BETTER, "width": 3}),
-    "untuned": ("Untuned model", {"color": style.WORSE, "dash": "dot"}),
+    "simulated": ("Fitted model", {"color": style.DENIM, "width": 3}),
+    "untuned": ("Untuned model", {"color": style.TAUPE, "dash": "dot"}),
 }
 
 

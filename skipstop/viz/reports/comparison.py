@@ -39,7 +39,8 @@ def comparison_report(comparison: Comparison, study: Sensitivity | None = None) 
             "What changes",
             [
                 "Each figure is a mean over the replications, with its 95% interval in small type. "
-                "A change is coloured only where its interval excludes zero.",
+                "A change is coloured only where its interval excludes zero, and it is at least "
+                "0.1%.",
                 _weights(comparison),
                 *[greyed] * bool(overloads),
             ],
@@ -131,6 +132,7 @@ def _winners(comparison: Comparison, runs: list[Totals], others: list[str]) -> S
     base = Totals.total(comparison.totals(base_name))
     sentences = [
         "These break the mean down and carry no intervals: a rare pair of stations is noisy."
+        + " The maps share one scale." * (len(others) > 1)
     ]
     for name in others:
         total = Totals.total(comparison.totals(name))

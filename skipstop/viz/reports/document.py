@@ -114,6 +114,7 @@ class Document:
 
     def html(self) -> str:
         assets = {"css": STATIC / "document.css", "plotly": PLOTLY_JS, "draw": STATIC / "draw.js"}
+        assets["print"] = STATIC / "print.js"
         texts = {name: path.read_text(encoding="utf-8") for name, path in assets.items()}
         return _TEMPLATES.get_template("report.html").render(
             page=self, version=skipstop.__version__, **texts

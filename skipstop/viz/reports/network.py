@@ -3,9 +3,10 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from skipstop.results.overload import NOT_COMPARABLE, Overload
+from skipstop.results.overload import Overload
 from skipstop.scenario.network import Network
-from skipstop.viz.charts import layout, style
+from skipstop.viz.charts import layout
+from skipstop.viz.charts.comparison import cautioned
 from skipstop.viz.charts.network_map import network_map
 from skipstop.viz.reports.document import Chart, Section
 
@@ -33,7 +34,7 @@ def map_section(
         f"The map is {drawn}. Point at a band for its figure, or at a station for its name.",
     ]
     figure = network_map(network, passengers)
-    style.caution(figure, [f"{overload}, and is {NOT_COMPARABLE}."] if overload else [])
+    cautioned(figure, [overload])
     return Section("Map and loads", said, charts=[Chart(figure)])
 
 

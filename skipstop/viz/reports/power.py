@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from skipstop.results.overload import joined
 from skipstop.scenario import Scenario
+from skipstop.scenario.labels import scheme_label
 from skipstop.viz import charts
 from skipstop.viz.charts.comparison import Runs, by_scheme
 from skipstop.viz.reports.document import Chart, Section
@@ -24,7 +25,7 @@ def reuse(scenario: Scenario, figures: Mapping[str, Mapping[str, float]]) -> lis
     if all(each.reversible for each in powers):
         return ["The substations are reversible, so all regenerated energy is reused."]
     shares = [
-        f"{figures[name]['regenerated_kwh'] / kwh:.0%} under {name}"
+        f"{figures[name]['regenerated_kwh'] / kwh:.0%} under {scheme_label(name)}"
         for name, kwh in offered_kwh.items()
         if kwh
     ]

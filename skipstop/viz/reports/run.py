@@ -173,9 +173,9 @@ def _timetable(result: Result, calls: pd.DataFrame, number: int) -> go.Figure:
         (
             "Planned",
             ["planned_arrival_s", "planned_departure_s"],
-            {"color": "#a8b4c4", "dash": "dot"},
+            {"color": style.STEEL, "dash": "dot"},
         ),
-        ("Actual", ["arrived_s", "departed_s"], {"color": style.BETTER}),
+        ("Actual", ["arrived_s", "departed_s"], {"color": diagrams.colour_of(result)}),
     ):
         x: list[float | None] = []
         y: list[float | None] = []
@@ -209,12 +209,20 @@ def _by_station(table: pd.DataFrame, network: Network, column: str, title: str) 
 
 def _bars(table: pd.DataFrame, names: list[str], column: str, title: str) -> go.Figure:
     figure = go.Figure()
-    for direction, colour in style.colours(DIRECTIONS).items():
+    for direction, colour in zip(DIRECTIONS, (style.DENIM, style.SAND), strict=True):
         values = table[table["direction"] == direction].set_index("station")[column].reindex(names)
         figure.add_bar(
-            name=direction, y=values.to_numpy(float), marker_color=colour, hovertemplate="%{y:,.1f}"
+            name=direction,
+            y=values.fillna(0).to_numpy(float),
+            text=["×" * unknown for unknown in values.isna()],
+            textposition="outside",
+            constraintext="none",
+            marker_color=colour,
+            hovertemplate=["no call" if unknown else "%{y:,.1f}" for unknown in values.isna()],
         )
-    styled(figure, "Station", title, 260 + style.name_room(names))
+    gaps = any(any(bars.text) for bars in figure.data)
+    styled(figure, f"Station{' (× means no call)' * gaps}", title, 260 + style.name_room(names))
+    figure.update_yaxes(rangemode="nonnegative" if table[column].min() >= 0 else "normal")
     return figure.update_xaxes(tickangle=-60, **style.station_axis(names))
 
 
@@ -228,6 +236,9 @@ def _left_behind(table: pd.DataFrame, network: Network) -> Section:
         f"{extra_s / 3600:,.0f} hours in all."
     )
     drawn = _for_each_line(table, network, lambda rows, names: _crowds(rows, names, times))
+    most = max(np.nan_to_num(chart.figure.data[0].z).max() for chart in drawn)
+    for chart in drawn:
+        chart.figure.update_traces(zmin=0, zmax=most)
     return Section("People left behind", [said], charts=drawn)
 
 

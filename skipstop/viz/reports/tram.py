@@ -1,5 +1,7 @@
 """The report of a tram network: its map by capacity, its variants, routes and curves."""
 
+from itertools import cycle
+
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -19,6 +21,7 @@ _FLOW = Metric("Capacity", "trams/h", 1, 1)
 _SCALE = [[0, "#b91c1c"], [0.35, "#f59e0b"], [0.7, "#5eb8ad"], [1, "#134e4a"]]
 _TICKS = (2, 5, 10, 20, 50, 100, 200, 400)
 _MOST_LABELS = 30
+_LONGEST_WAIT_S = 90  # near saturation a wait has no bound
 
 
 def tram_report(studies: dict[str, Study], routes: pd.DataFrame, seed: int) -> Document:
@@ -43,7 +46,8 @@ def tram_report(studies: dict[str, Study], routes: pd.DataFrame, seed: int) -> D
         sections.append(Section("Routes", table=route_grid(routes)))
     said = (
         "The tightest limiter of each kind. Stops and junctions are at capacity where "
-        f"{UNDISTURBED:.0%} of trams pass undisturbed."
+        f"{UNDISTURBED:.0%} of trams pass undisturbed. Waits over {_LONGEST_WAIT_S} s are off "
+        "the chart."
     )
     sections.append(Section("Smoothness against the interval", [said], charts=_curves(studies)))
     return Document(
@@ -73,7 +77,9 @@ def section_grid(study: Study) -> Grid:
 def variant_grid(studies: dict[str, Study]) -> Grid:
     def cell(flow: float, before: float) -> Cell:
         gain = 100 * (flow / before - 1)
-        return Cell(f"{flow:.1f}", "better", percent(gain)) if gain >= 0.05 else Cell(f"{flow:.1f}")
+        if not round(gain, 1) or f"{flow:.1f}" == f"{before:.1f}":
+            return Cell(f"{flow:.1f}")
+        return Cell(f"{flow:.1f}", "better" if gain > 0 else "worse", percent(gain))
 
     tables = [study.table for study in studies.values()]
     flows = zip(*(table["trams_per_hour"] for table in tables), strict=True)
@@ -179,9 +185,7 @@ def _curves(studies: dict[str, Study]) -> list[Chart]:
             tightest.setdefault(limit.kind, limit)
     intervals_s = np.geomspace(20, 1200, 40)
     chances, waits = go.Figure(), go.Figure()
-    for (kind, limit), colour in zip(
-        tightest.items(), style.colours(tightest).values(), strict=True
-    ):
+    for (kind, limit), colour in zip(tightest.items(), cycle(style.SCHEME_COLOURS)):
         if limit.waits is not None:
             waited = [limit.waits(np.full(BATCHES, interval_s)) for interval_s in intervals_s]
             look = {"name": kind, "x": intervals_s, "mode": "lines", "line_color": colour}
@@ -189,7 +193,10 @@ def _curves(studies: dict[str, Study]) -> list[Chart]:
             waits.add_scatter(y=[queues.mean_wait_s(w).mean() for w in waited], **look)
     chances.add_hline(100 * UNDISTURBED, line={"dash": "dot", "width": 1, "color": style.MUTED})
     axis = {"type": "log", "tickvals": [20, 30, 60, 120, 300, 600, 1200]}
-    titled = ((chances, "Trams that pass undisturbed (%)", 102), (waits, "Expected wait (s)", 90))
+    titled = (
+        (chances, "Trams that pass undisturbed (%)", 102),
+        (waits, "Expected wait (s)", _LONGEST_WAIT_S),
+    )
     return [
         Chart(
             styled(figure, "Interval between trams (s)", title, 380)

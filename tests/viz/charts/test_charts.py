@@ -5,6 +5,8 @@ from support import SMALL, scenario, trips_file
 
 import skipstop
 from skipstop import charts
+from skipstop.results.totals import Totals
+from skipstop.viz.charts import style
 
 
 @pytest.fixture(scope="module")
@@ -37,6 +39,33 @@ def test_winners_are_the_passengers_own_changes(runs):
     )
 
 
+def test_maps_of_pairs_share_a_scale_and_show_no_trips_apart_from_no_change():
+    trips = np.array([[0, 1], [1, 0]])
+    ratios = {"all-stop": 1, "ltom": 0.97, "htom": 1.195}
+    runs = [Totals(n, "AB", trips, trips * [100, 100 * by], trips) for n, by in ratios.items()]
+    small, large = (charts.winners_by_pair(runs, name) for name in ("ltom", "htom"))
+    heat, key = small.data
+    assert (heat.zmin, heat.zmax) == (large.data[0].zmin, large.data[0].zmax) == (-20, 20)
+    assert np.isnan(heat.z[0][0]) and heat.z[1][0] == 0 and key.name == "No trips"
+    assert key.marker.color == small.layout.plot_bgcolor != heat.colorscale[1][1]
+
+
+def test_a_scheme_keeps_its_colour_in_any_order_and_shares_it_with_nothing():
+    names = ["all-stop", "ltom", "htom", "ab", *(f"plan {n}" for n in range(12))]
+    colours = style.colours(names)
+    assert style.colours(names[::-1]) == colours
+    assert len({*colours.values(), style.BETTER, style.WORSE, *style.PART_COLOURS}) == 25
+    assert style.colours(["htom"])["htom"] == colours["htom"]
+    assert style.colours(["ab", "mine"])["mine"] == style.colours(["mine"])["mine"]
+
+
+def test_a_missing_figure_is_named_and_not_left_to_look_like_zero():
+    table = made_up_table(mean_wait_s=np.nan, mean_ride_s=np.nan)
+    notes = (charts.changes(table, ["mean_wait_s"]), charts.journey(table))
+    first, second = (figure.layout.annotations[0].text for figure in notes)
+    assert "B has no percentage for mean wait." in first and "no figure for a, b and c" in second
+
+
 def test_the_speed_diagram_peaks_at_top_speed_between_stations(runs):
     trace = charts.speed_distance(runs[0], int(runs[0].stops.trip.iloc[-1])).data[1]
     assert np.max(trace.y) == pytest.approx(72) and np.ptp(trace.x) == pytest.approx(6, abs=0.01)
@@ -58,10 +87,10 @@ def bars(figure):
 
 
 def test_the_journey_is_split_into_its_wait_and_its_ride():
-    figure = charts.journey(made_up_table(mean_wait_s=60, mean_ride_s=400))
-    assert bars(figure) == {"Wait": 60, "Ride": 400}
+    figure = charts.journey(made_up_table(mean_wait_s=60, mean_ride_s=420))
+    assert bars(figure) == {"Wait": 1, "Ride": 7} and "(min)" in figure.layout.xaxis.title.text
     assert all(trace.selectedpoints == (0, 1) for trace in figure.data)  # the rest is grey
-    assert "c does not cope" in figure.layout.annotations[0].text
+    assert "C does not cope" in figure.layout.annotations[0].text
 
 
 def test_regeneration_is_taken_off_the_energy():

@@ -179,6 +179,15 @@ def test_the_report_draws_its_charts_offline_with_names_as_text(browser, cli, tm
         assert page.locator(".plot").count() >= 10 and page.locator("img").count() == 0
         assert page.locator(".subject").inner_text() == NASTY[1]
         assert set(NASTY) <= set(page.locator(".xtick").all_text_contents())
+        widths = "[...document.querySelectorAll('.plot')].map((plot) => plot._fullLayout.width)"
+        on_screen = page.evaluate(widths)
+        page.evaluate("dispatchEvent(new Event('beforeprint'))")
+        page.emulate_media(media="print")
+        paper = page.evaluate("getComputedStyle(document.querySelector('.document')).width")
+        assert set(page.evaluate(widths)) == {round(float(paper.removesuffix("px")))}
+        page.emulate_media(media="screen")
+        page.evaluate("dispatchEvent(new Event('afterprint'))")
+        assert page.evaluate(widths) == on_screen
 
 
 def nasty_network():

@@ -36,7 +36,7 @@ def test_a_jam_is_not_comparable():
     assert (rows(race)["net_kwh"]["change"], figures(race)["withheld"]) == ("", "not comparable")
     assert figures(race)["greyed"] == [False, True] and figures(race)["notes"]
     lines = json.loads(LiveCharts(race).json(0))[-1]["data"]
-    assert [line["name"] for line in lines] == ["all-stop", "htom (not comparable)"]
+    assert [line["name"] for line in lines] == ["all-stop", "HTOM (not comparable)"]
 
 
 def test_the_flow_control_shows_the_flow_of_a_headway():

@@ -60,12 +60,20 @@ def test_a_change_is_coloured_by_whether_it_is_a_gain(report):
     assert rows["Copes"] == ["yes", "yes", "", f"no, at {PLACE}", ""]
 
 
+def test_a_change_too_small_to_show_is_not_coloured(report, monkeypatch):
+    monkeypatch.setitem(FIGURES, "htom", (100.04, 200.04, 200.2))
+    rows = {row[0]: row[3] for row in section(report(""), "What changes").table.rows}
+    journey, capacity = (rows[name] for name in ("Mean journey (min)", "Line capacity (wagons/h)"))
+    assert (journey.text, journey.tone) == ("+0.0%", "unclear")
+    assert (capacity.text, capacity.tone) == ("+0.1%", "better")
+
+
 def test_winners_and_losers_are_counted_among_schemes_that_cope(report):
     found = section(report("ltom"), "Who wins and who loses")
     (said,) = found.text[1:]
     assert said.startswith("Under HTOM, 75% of passengers") and "and 25% where" in said
     (line,) = found.charts[0].figure.data
-    assert (line.name, list(line.x)) == ("htom", [1, 2]) and line.y == pytest.approx([-20, 10])
+    assert (line.name, list(line.x)) == ("HTOM", [1, 2]) and line.y == pytest.approx([-20, 10])
     assert [chart.caption for chart in found.charts[1:]] == ["HTOM against all-stop"]
 
 
@@ -73,7 +81,7 @@ def test_capacity_is_given_in_wagons_and_in_places(report):
     found = section(report("ltom"), "Line capacity")
     assert texts(found.table)[1] == ["HTOM", "150", f"{150 * 250:,}", "Quay (down)"]
     (bars,) = found.charts[0].figure.data
-    assert dict(zip(bars.y, bars.x, strict=True)) == {"all-stop": 200, "htom": 150, "ltom": 300}
+    assert dict(zip(bars.y, bars.x, strict=True)) == {"all-stop": 200, "HTOM": 150, "LTOM": 300}
     assert [colour == style.GREYED for colour in bars.marker.color] == [False, False, True]
 
 
@@ -84,7 +92,7 @@ def test_nothing_is_measured_against_a_jammed_baseline(report):
     assert not table.charts and "Who wins and who loses" not in made.body()
     charts = [chart.figure for each in made.sections for chart in each.charts]
     assert len(charts) == 5
-    assert all(f"all-stop does not cope at {PLACE}" in c.layout.annotations[0].text for c in charts)
+    assert all(f"All-stop does not cope at {PLACE}" in c.layout.annotations[0].text for c in charts)
 
 
 def test_a_runs_report_states_its_service_and_its_rate():
