@@ -58,6 +58,11 @@ def crowding(scenario: Scenario, calls: Sequence[Call]) -> np.ndarray:
     places = [part.settings.wagon.capacity for part in scenario.lines]
     courses = ((call.load, call.trip.course) for call in calls)
     full = np.array([load / (course.wagons * places[course.line]) for load, course in courses])
+    return crowding_level(full)
+
+
+def crowding_level(full: np.ndarray) -> np.ndarray:
+    """From the share of the places that are taken."""
     return np.asarray(np.clip((full - _ROOMY) / (1 - _ROOMY), 0, 1))
 
 

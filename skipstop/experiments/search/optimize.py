@@ -1,7 +1,7 @@
-"""Simulating the proposed patterns, and confirming the best on seeds that the search never saw."""
+"""Simulating the proposed schemes, and confirming the best on seeds that the search never saw."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -10,98 +10,38 @@ import pandas as pd
 from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
 from skipstop.experiments.basis import basis
-from skipstop.experiments.change import change_of
-from skipstop.experiments.runner.arguments import check_count
+from skipstop.experiments.compare.comparison import Comparison
+from skipstop.experiments.portrait import portrait
+from skipstop.experiments.runner.arguments import check_count, check_priced
 from skipstop.experiments.runner.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.runner.runner import Progress, Runner
-from skipstop.experiments.search.candidates import Table, describe, propose
-from skipstop.experiments.search.ranking import BASELINE, final_ranking, ranked
+from skipstop.experiments.search.candidates import YARDSTICKS, Table, describe, has_trains, propose
+from skipstop.experiments.search.ranking import (
+    BASELINE,
+    FIGURES,
+    coping_figures,
+    final_ranking,
+    front_of,
+    ranked,
+)
+from skipstop.experiments.search.search import Search
 from skipstop.experiments.search.subject import BEST, Subject
-from skipstop.experiments.throughput.tube import Part, tube_capacity
+from skipstop.experiments.throughput.tube import Part, is_certain, tube_capacity
 from skipstop.model import check_seed
-from skipstop.results.metrics import CAPACITY, MEASURES, find_measure
+from skipstop.results.metrics import CAPACITY, find_measure
 from skipstop.results.overload import NOT_COMPARABLE, Overload, find_overloads
 from skipstop.results.result import Result
 from skipstop.scenario import Scenario
+from skipstop.scenario.labels import capital, scheme_label
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.plan import Plan
 
-YARDSTICKS: dict[str, Table] = {
-    "all-stop": {"kind": "all-stop"},
-    "htom": {"kind": "cycle", "hops": [1, 2, 3, 4]},
-    "ab": {"kind": "ab"},
-}
 LEAST_BUDGET = 10
 # Shares of the budget: one run of each candidate, and two more of the leaders. The rest confirms.
 _FIRST_ROUND, _SECOND_ROUND = 0.36, 0.16
-_FINALISTS = 3
+_FINALISTS, _CAPACITY_MEASUREMENTS = 3, 5
 _FRESH = 1_000_000  # replications from here on are used only to confirm
-
-
-@dataclass(frozen=True)
-class Search:
-    """`ranking` has the finalists and the yardsticks on fresh seeds, the winner first.
-
-    `line` names the line whose patterns they are. It is empty for a plain `[line]`.
-    """
-
-    scenario: Scenario
-    objective: str
-    basis: str
-    ranking: pd.DataFrame
-    tried: pd.DataFrame
-    budget: int
-    estimated: int
-    replications: int
-    warnings: list[str]
-    overloads: dict[str, Overload]
-    line: str = ""
-
-    @property
-    def winner(self) -> str | None:
-        """None if nothing copes."""
-        first = self.ranking.iloc[0]
-        return first["scheme"] if first["copes"] else None
-
-    @property
-    def improves(self) -> bool:
-        """Whether the search found something better than all-stop."""
-        return self.winner not in (None, BASELINE)
-
-    @property
-    def baseline(self) -> Any:
-        """All-stop's row of the ranking."""
-        return self.ranking[self.ranking["scheme"] == BASELINE].iloc[0]
-
-    @property
-    def verdict(self) -> str:
-        label = MEASURES[self.objective].label.lower()
-        if self.winner is None:
-            return (
-                f"None of the ranked patterns copes, so none is best: {self.overloads[BASELINE]}."
-            )
-        if not self.improves:
-            return f"Nothing that was tried clearly beats all-stop on {label}."
-        if BASELINE in self.overloads:
-            return (
-                f"Of the patterns that cope, {self.winner} ranks first on {label}. "
-                f"{self.overloads[BASELINE]}, so no change against it can be given."
-            )
-        change = change_of(self.ranking.iloc[0], self.baseline)
-        return f"{self.winner} is best on {label}: {change} against all-stop."
-
-    @property
-    def winning_scenario(self) -> Scenario:
-        """The scenario with the winner, if there is one, as its scheme `best`."""
-        subject, tables = Subject.named(self.scenario, self.line), {}
-        rivals = [name for name in (BASELINE, "htom") if name in set(self.ranking["scheme"])]
-        if subject.has_others and "htom" in rivals:
-            rivals[-1] = f"htom-on-{self.line}"
-            tables[f"schemes.{rivals[-1]}"] = subject.only_here("htom")
-        if self.winner is None:
-            return self.scenario.set({**tables, "service.schemes": rivals})
-        winning = subject.running(self.ranking["settings"].iloc[0])
-        return winning.set({**tables, "service.schemes": [*rivals, BEST]})
+_PAIRED = range(_FRESH, _FRESH + 20)  # and these keep each passenger's time
 
 
 class _Trials:
@@ -122,7 +62,7 @@ class _Trials:
         self._extract = partial(_capacity_of, subject.number) if own_part else None
         self._capacity = objective == CAPACITY and not own_part
         self._progress: Progress = lambda done, total: progress(done, budget)
-        self._outcomes: dict[str, list[Outcome]] = {}
+        self.outcomes: dict[str, list[Outcome]] = {}
         self.spent = 0
 
     def run(self, patterns: dict[str, Table], replications: Sequence[int]) -> pd.DataFrame:
@@ -136,6 +76,7 @@ class _Trials:
                 replication_seed(self._seed, n),
                 extract=self._extract,
                 capacity=self._capacity,
+                journeys=n in _PAIRED,
             )
             for i, (name, n) in enumerate(plan)
         ]
@@ -143,19 +84,35 @@ class _Trials:
         self.spent += len(jobs)
         rows = []
         for (name, _), outcome in zip(plan, finished, strict=True):
-            self._outcomes.setdefault(name, []).append(outcome)
-            rows.append({"scheme": name} | outcome.figures | (outcome.extracted or {}))
+            figures = outcome.figures | (outcome.extracted or {})
+            self.outcomes.setdefault(name, []).append(replace(outcome, figures=figures))
+            rows.append({"scheme": name} | figures)
         return pd.DataFrame(rows)
+
+    def measure_capacity(self, tables: dict[str, Table], replications: int) -> None:
+        """Add it to these schemes' fresh runs, since it is the usual price of a quicker journey."""
+        certain = is_certain(self._subject.scenario, None, Cast())
+        count = 1 if certain else min(replications, _CAPACITY_MEASUREMENTS)
+        written = {name: self._subject.running(table).written for name, table in tables.items()}
+        plan = [(name, number) for name in tables for number in range(count)]
+        seeds = [replication_seed(self._seed, _FRESH + number) for number in range(count)]
+        jobs = [
+            Job(i, written[name], BEST, seeds[n], simulate=False, capacity=True)
+            for i, (name, n) in enumerate(plan)
+        ]
+        finished = self._runner.run_all(jobs, lambda done, total: None, 0)
+        for (name, number), outcome in zip(plan, finished, strict=True):
+            self.outcomes[name][number - replications].figures[CAPACITY] = outcome.figures[CAPACITY]
 
     @property
     def overloads(self) -> dict[str, Overload]:
         """The patterns that did not cope in some run so far, on whatever seed."""
         return find_overloads(
-            {name: [o.shortfalls for o in own] for name, own in self._outcomes.items()}
+            {name: [o.shortfalls for o in own] for name, own in self.outcomes.items()}
         )
 
     def services(self, names: Iterable[str]) -> list[str]:
-        return [str(Frequency.spanning(o.frequency for o in self._outcomes[n])) for n in names]
+        return [str(Frequency.spanning(o.frequency for o in self.outcomes[n])) for n in names]
 
 
 def _capacity_of(line: int, result: Result) -> dict[str, Any]:
@@ -179,6 +136,7 @@ def optimize(
     """Use at most `budget` runs. On a network, only `line` gets the patterns."""
     subject = Subject.named(scenario, line)
     objective = find_measure(objective, "objective")
+    check_priced(scenario, [objective])
     check_count("budget", budget)
     if budget < LEAST_BUDGET:
         raise InputError(f"budget: give at least {LEAST_BUDGET} runs.")
@@ -189,8 +147,7 @@ def optimize(
     warnings = list(scenario.warnings)
     yardsticks = _fitting(subject, YARDSTICKS, warnings)
     proposed, estimated = propose(subject, objective, round(budget * _FIRST_ROUND))
-    named = _named([table for table in proposed if table not in yardsticks.values()])
-    candidates = _fitting(subject, named, warnings)
+    candidates = _fitting(subject, _named(proposed), warnings)
     with Runner(scenario, jobs, cluster) as runner:
         trials = _Trials(subject, objective, check_seed(seed), runner, progress, budget)
         tried, finalists = _race(trials, candidates, objective, budget)
@@ -201,32 +158,48 @@ def optimize(
         }
         replications = (budget - trials.spent) // len(field)
         fresh = trials.run(field, range(_FRESH, _FRESH + replications))
-    overloads = trials.overloads
-    fresh["copes"] = ~fresh["scheme"].isin(overloads)
-    ranking = final_ranking(fresh, objective)
-    names = ranking["scheme"]
-    ranking = ranking.assign(settings=[field[n] for n in names], service=trials.services(names))
+        overloads = trials.overloads
+        ranking = final_ranking(fresh.assign(copes=~fresh["scheme"].isin(overloads)), objective)
+        names = ranking["scheme"]
+        ranking = ranking.assign(settings=[field[n] for n in names], service=trials.services(names))
+        shown = {name: field[name] for name in _worth_describing(ranking)}
+        if objective != CAPACITY and len(shown) > 1:
+            trials.measure_capacity(shown, replications)
     tried["service"] = trials.services(tried["scheme"])
     warnings += [
-        f"{overloads[name]}, so its figures are {NOT_COMPARABLE}."
+        capital(f"{overloads[name]}, so its figures are {NOT_COMPARABLE}.")
         for name in names[~ranking["copes"]]
     ]
     shared = basis([Plan(scenario, "all-stop")])
     if subject.has_others:
         shared += f"; patterns for the line {subject.name}, with all-stop on the rest"
-    return Search(
+    confirmed = Comparison(
         scenario,
-        objective,
+        list(shown),
+        seed,
         shared,
-        ranking,
-        tried,
-        budget,
+        {name: trials.outcomes[name][-replications:] for name in shown},
+        {name: portrait(Plan(subject.running(field[name]), BEST), BEST) for name in shown},
+    )
+    front = front_of(coping_figures(ranking, tried, overloads, replications))["scheme"]
+    return Search(
+        subject,
+        objective,
+        ranking.assign(on_front=names.isin(front)),
+        tried.assign(on_front=tried["scheme"].isin(front)),
+        yardsticks | candidates,
+        confirmed,
         estimated,
-        replications,
         warnings,
         overloads,
-        subject.name,
     )
+
+
+def _worth_describing(ranking: pd.DataFrame) -> list[str]:
+    """All-stop, and the best that copes with trains and with single wagons."""
+    coping = ranking[ranking["copes"]]
+    best = coping["scheme"][~coping["settings"].map(has_trains).duplicated()]
+    return list(dict.fromkeys([BASELINE, *best]))
 
 
 def _race(
@@ -234,15 +207,23 @@ def _race(
 ) -> tuple[pd.DataFrame, list[str]]:
     """Every candidate's means on the search's seeds, and the finalists."""
     if not candidates:
-        return pd.DataFrame(columns=["scheme", "mean_journey_s", "net_kwh", "copes"]), []
+        return pd.DataFrame(columns=["scheme", *FIGURES, "copes", "runs"]), []
     runs = trials.run(candidates, [1])
-    leaders = list(ranked(runs, objective).index[: int(budget * _SECOND_ROUND / 2)])
+    leaders = _leading(ranked(runs, objective), candidates, int(budget * _SECOND_ROUND / 2))
     if len(leaders) > _FINALISTS:
         runs = pd.concat([runs, trials.run({name: candidates[name] for name in leaders}, [2, 3])])
         order = ranked(runs[runs["scheme"].isin(leaders)], objective)
     else:
         order = ranked(runs, objective)
-    return ranked(runs, objective).reset_index(), list(order.index[:_FINALISTS])
+    return ranked(runs, objective).reset_index(), _leading(order, candidates, _FINALISTS)
+
+
+def _leading(order: pd.DataFrame, tables: dict[str, Table], count: int) -> list[str]:
+    """The first few. If all have trains, or none has, the last gives way to its best rival."""
+    first = list(order.index[:count])
+    sorts = {has_trains(tables[name]) for name in first}
+    rivals = [name for name in order.index[order["copes"]] if has_trains(tables[name]) not in sorts]
+    return [*first[:-1], rivals[0]] if rivals and count > 1 else first
 
 
 def _named(tables: list[Table]) -> dict[str, Table]:
@@ -262,5 +243,5 @@ def _fitting(subject: Subject, patterns: dict[str, Table], warnings: list[str]) 
         except InputError as error:
             if name == "all-stop":
                 raise
-            warnings.append(f"{name} was not tried: {error}")
+            warnings.append(f"{capital(scheme_label(name))} was not tried: {error}")
     return fitting

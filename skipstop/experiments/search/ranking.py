@@ -1,20 +1,23 @@
 """Putting patterns in order. One that does not cope comes last, whatever the objective."""
 
 import math
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
 from skipstop.experiments.change import direction_of
 from skipstop.experiments.intervals import side_by_side
-from skipstop.results.metrics import sign_of_better
+from skipstop.results.metrics import COST, sign_of_better
 
 BASELINE = "all-stop"
+TIME, ENERGY = "mean_journey_s", "net_kwh"
+FIGURES = (TIME, ENERGY, "left_behind", "mean_perceived_s", COST)
 
 
 def ranked(runs: pd.DataFrame, objective: str) -> pd.DataFrame:
     """Each pattern's means, best first."""
-    columns = list(dict.fromkeys([objective, "mean_journey_s", "net_kwh", "left_behind"]))
+    columns = list(dict.fromkeys([objective, *FIGURES]))
     groups = runs.astype(dict.fromkeys(columns, float)).groupby("scheme", sort=False)
     means = (
         groups[columns]
@@ -36,3 +39,22 @@ def final_ranking(fresh: pd.DataFrame, objective: str) -> pd.DataFrame:
     ranking = rows.drop(columns="copes").join(means.drop(columns="runs")).loc[order].reset_index()
     ranking.insert(0, "rank", range(1, len(ranking) + 1))
     return ranking
+
+
+def coping_figures(
+    ranking: pd.DataFrame, tried: pd.DataFrame, overloaded: Collection[str], replications: int
+) -> pd.DataFrame:
+    """Each scheme's means, on fresh seeds if it had any. A jam would seem to save energy."""
+    columns = ["scheme", "service", TIME, ENERGY, "runs"]
+    parts = [part[columns] for part in (ranking.assign(runs=replications), tried) if len(part)]
+    figures = pd.concat(parts, ignore_index=True).drop_duplicates("scheme")
+    return figures[~figures["scheme"].isin(list(overloaded))]
+
+
+def front_of(figures: pd.DataFrame) -> pd.DataFrame:
+    """The rows that no other beats on both time and energy, the quickest first.
+
+    Of two that are equal on both, only the first counts.
+    """
+    ordered = figures.dropna(subset=[TIME, ENERGY]).sort_values([TIME, ENERGY], kind="stable")
+    return ordered[ordered[ENERGY] < ordered[ENERGY].cummin().shift(fill_value=math.inf)]

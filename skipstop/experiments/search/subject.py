@@ -39,7 +39,11 @@ class Subject:
 
     def running(self, table: dict[str, Any]) -> Scenario:
         """The scenario whose scheme `best` has this pattern on the line."""
+        return self.scenario.set(self.adding(BEST, table))
+
+    def adding(self, name: str, table: dict[str, Any]) -> dict[str, Any]:
+        """The changes that add a scheme of this name, with this pattern on the line."""
         if not self.has_others:
-            return self.scenario.set({f"schemes.{BEST}": table})
-        own = f"{BEST}-on-{self.name}"
-        return self.scenario.set({f"schemes.{own}": table, f"schemes.{BEST}": self.only_here(own)})
+            return {f"schemes.{name}": table}
+        own = f"{name}-on-{self.name}"
+        return {f"schemes.{own}": table, f"schemes.{name}": self.only_here(own)}

@@ -1,11 +1,15 @@
 import pytest
+from networks import EXPRESS, network
 from support import scenario, sets
 
 import skipstop
 from skipstop.experiments.runner import jobs
-from skipstop.experiments.search.candidates import direct_cycles
+from skipstop.experiments.search.candidates import propose
+from skipstop.experiments.search.cycles import direct_cycles
 from skipstop.experiments.search.estimate import Estimator
 from skipstop.experiments.search.optimize import optimize
+from skipstop.experiments.search.subject import Subject
+from skipstop.results.metrics import COST
 from skipstop.schedules.schemes.ab import AB
 from skipstop.schedules.schemes.cycle import Cycle
 from skipstop.schedules.schemes.plain import AllStop
@@ -19,11 +23,58 @@ def test_the_known_perfect_cycles_are_among_the_candidates():
     assert (1, 4) not in found and (2, 4, 1) not in found
 
 
-@pytest.mark.parametrize("scheme", [AllStop(), Cycle(), AB()])
+@pytest.mark.parametrize("scheme", [AllStop(), Cycle(), AB(), AB(shared_every=3, wagons=2)])
 def test_the_estimate_is_near_the_simulation_on_a_clear_line(scheme):
-    line = scenario({"service.wagons_per_hour": 60})
-    simulated = skipstop.run(line, scheme).summary["mean_journey_s"]
-    assert Estimator(line).estimate(scheme).journey_s == pytest.approx(simulated, rel=0.04)
+    stock = {"wagon.nose_drag": 6, "wagon.regen_efficiency": 0.5, "wagon.auxiliary_kw": 20}
+    prices = {"per_wagon_km": 1, "per_wagon_hour": 30, "per_vehicle_hour": 100, "per_kwh": 0.3}
+    line = scenario(
+        stock, {"service.wagons_per_hour": 60, "wagon.capacity": 60, "appraisal": prices}
+    )
+    line = line.set({"demand.passengers_per_hour": 5000})
+    summary = skipstop.run(line, scheme).summary
+    simulated = [summary[name] for name in ("mean_journey_s", "mean_perceived_s", "net_kwh", COST)]
+    assert list(Estimator(line).estimate(scheme)) == pytest.approx(simulated, rel=0.04)
+
+
+def test_the_estimate_weighs_a_crowded_ride():
+    """Both ways, 90 people an hour in 120 places: half way from half full to full."""
+    changes = {"line.stations": 2, "wagon.capacity": 1, "demand.passengers_per_hour": 180}
+    estimate = Estimator(scenario(changes)).estimate(AllStop())
+    assert estimate.perceived_s == pytest.approx(2 * 60 + 1.5 * (estimate.journey_s - 60))
+
+
+def proposed(line, objective="mean_journey_s", how_many=12):
+    return propose(Subject.named(line, None), objective, how_many)[0]
+
+
+def test_on_warsaw_the_default_search_tries_three_wagon_ab_with_every_third_station_shared():
+    tables = proposed(skipstop.load("warsaw"), how_many=36)
+    assert {"kind": "ab", "shared_every": 3, "wagons": 3} in tables
+    assert {"kind": "all-stop", "wagons": 3} in tables and len(tables) == 36
+    assert all(table.get("wagons") != 1 for table in tables)  # 30 s apart, with a longer dwell
+
+
+def test_the_price_of_drivers_decides_which_train_is_proposed_first():
+    def first_train(objective):
+        line = scenario(CASE, {"appraisal.per_vehicle_hour": 50})
+        return next(table for table in proposed(line, objective, 4) if table["kind"] != "cycle")
+
+    assert first_train("mean_perceived_s") == {"kind": "all-stop", "wagons": 2}
+    assert "wagons" not in first_train(COST)
+
+
+def test_the_cost_is_no_objective_without_a_price(no_runs):
+    with pytest.raises(skipstop.InputError, match=r"needs a price.*appraisal\.per_wagon_km"):
+        optimize(scenario(CASE), "cost", jobs=1)
+
+
+@pytest.mark.parametrize(("loops", "expected"), [([], 0), (["S4"], 2), ("all", 2)])
+def test_expresses_are_proposed_only_where_they_can_overtake(loops, expected):
+    line = network(EXPRESS, {"line.stations": 7, "line.loops": loops, "schemes": {}})
+    services = [table for table in proposed(line) if table["kind"] == "explicit"]
+    assert len(services) == expected
+    for local, *_, express in (table["patterns"] for table in services):
+        assert local == "all" and set(line.stations if loops == "all" else loops) - set(express)
 
 
 def test_the_search_finds_what_exhaustive_simulation_finds():
@@ -37,6 +88,8 @@ def test_the_search_finds_what_exhaustive_simulation_finds():
         if len(hubs) <= 1
     ]
     every += [AB("x", shared) for shared in subsets]
+    every += [AllStop("x", wagons) for wagons in (2, 3)]
+    every += [AB("x", shared_every=n, wagons=wagons) for n in (2, 3) for wagons in (2, 3)]
 
     def journey_s(case, scheme, seeds):
         return sum(
