@@ -87,8 +87,9 @@ def _of_length(screen: Screen, wagons: int | None) -> list[AllStop | AB]:
         if any(each.split(way))  # else it is all-stop
     ]
     listed = [each if each.shared_every else _listed(screen, each) for each in skipping]
-    all_stop = AllStop("candidate", wagons)
-    return [*sorted([all_stop, *listed[:1]], key=screen.score), *listed[1:]]
+    first: list[AllStop | AB] = [AllStop("candidate", wagons), *listed[:1]]
+    first.sort(key=screen.score)
+    return [*first, *listed[1:]]
 
 
 def _improved(screen: Screen, start: AB) -> AB:

@@ -14,7 +14,8 @@ from skipstop.schedules.schemes.ab import AB
 from skipstop.schedules.schemes.cycle import Cycle
 from skipstop.schedules.schemes.plain import AllStop
 
-CASE = {"line.stations": 6, "end": "07:20", "dwell.seconds": 40, "demand.passengers_per_hour": 2400}
+CASE = {"line.stations": 6, "end": "07:20", "dwell.seconds": 40, "demand.passengers_per_hour": 1200}
+CASE |= {"line.spacing_m": 600, "service.wagons_per_hour": 90}
 
 
 def test_the_known_perfect_cycles_are_among_the_candidates():
@@ -98,7 +99,7 @@ def test_the_search_finds_what_exhaustive_simulation_finds():
 
     leaders = sorted(every, key=lambda scheme: journey_s(line, scheme, [50]))[:5]
     exhaustive_s = min(journey_s(line, scheme, range(60, 64)) for scheme in leaders)
-    found = optimize(line, budget=60, jobs=1).winning_scenario
+    found = optimize(line, budget=40, jobs=1).winning_scenario
     assert journey_s(found, "best", range(60, 64)) <= exhaustive_s * 1.005
 
 
@@ -107,9 +108,9 @@ def test_finalists_are_confirmed_on_fresh_seeds_within_the_budget(monkeypatch):
     monkeypatch.setattr(
         jobs, "_simulate", lambda job, *rest: (seeds.append(job.seed), real(job, *rest))
     )
-    search = optimize(scenario(CASE), "energy", budget=30, jobs=1)
+    search = optimize(scenario(CASE), "energy", budget=20, jobs=1)
     confirming = len(search.ranking) * search.replications
-    assert len(seeds) <= 30 and not set(seeds[-confirming:]) & set(seeds[:-confirming])
+    assert len(seeds) <= 20 and not set(seeds[-confirming:]) & set(seeds[:-confirming])
     assert search.ranking.net_kwh.is_monotonic_increasing
 
 
