@@ -98,7 +98,7 @@ class _Design:
         assumptions = own_ranges(scenario) or list(usual_ranges(scenario))
         others = sum(end != each.given for each in assumptions for end in each.ends)
         budget = _SHARED if samples > _FEW_SAMPLES else _SHARED_QUICKLY
-        shared = min(max(budget // max(others, 1), _FEWEST), _USUAL)
+        shared = min(max(budget // max(others, 1), _FEWEST), len(given.seeds), _USUAL)
         self.numbers = range(1, 1 + (replications or shared))
         self.varied = [varied for each in assumptions if (varied := self._varied(each))]
 
