@@ -43,8 +43,8 @@ def propose(subject: Subject, objective: str, how_many: int) -> tuple[list[Table
 
 
 def has_trains(table: Table) -> bool:
-    """As against driverless wagons."""
-    return table["kind"] not in ("cycle", "ltom")
+    """As against single wagons."""
+    return table["kind"] not in ("cycle", "ltom") and table.get("wagons") != 1
 
 
 def describe(table: Table) -> str:

@@ -16,14 +16,8 @@ from skipstop.experiments.runner.arguments import check_count, check_priced
 from skipstop.experiments.runner.jobs import Job, Outcome, replication_seed
 from skipstop.experiments.runner.runner import Progress, Runner
 from skipstop.experiments.search.candidates import YARDSTICKS, Table, describe, has_trains, propose
-from skipstop.experiments.search.ranking import (
-    BASELINE,
-    FIGURES,
-    coping_figures,
-    final_ranking,
-    front_of,
-    ranked,
-)
+from skipstop.experiments.search.front import front_of, on_one_footing
+from skipstop.experiments.search.ranking import BASELINE, FIGURES, final_ranking, ranked
 from skipstop.experiments.search.search import Search
 from skipstop.experiments.search.subject import BEST, Subject
 from skipstop.experiments.throughput.tube import Part, is_certain, tube_capacity
@@ -83,10 +77,10 @@ class _Trials:
         finished = self._runner.run_all(jobs, self._progress, self.spent)
         self.spent += len(jobs)
         rows = []
-        for (name, _), outcome in zip(plan, finished, strict=True):
+        for (name, number), outcome in zip(plan, finished, strict=True):
             figures = outcome.figures | (outcome.extracted or {})
             self.outcomes.setdefault(name, []).append(replace(outcome, figures=figures))
-            rows.append({"scheme": name} | figures)
+            rows.append({"scheme": name, "replication": number} | figures)
         return pd.DataFrame(rows)
 
     def measure_capacity(self, tables: dict[str, Table], replications: int) -> None:
@@ -150,7 +144,7 @@ def optimize(
     candidates = _fitting(subject, _named(proposed), warnings)
     with Runner(scenario, jobs, cluster) as runner:
         trials = _Trials(subject, objective, check_seed(seed), runner, progress, budget)
-        tried, finalists = _race(trials, candidates, objective, budget)
+        searched, finalists = _race(trials, candidates, objective, budget)
         room = (budget - trials.spent) // 2
         kept = list(yardsticks)[: max(room - 1, 2)]
         field = {name: yardsticks[name] for name in kept} | {
@@ -165,6 +159,7 @@ def optimize(
         shown = {name: field[name] for name in _worth_describing(ranking)}
         if objective != CAPACITY and len(shown) > 1:
             trials.measure_capacity(shown, replications)
+    tried = ranked(searched, objective).reset_index()
     tried["service"] = trials.services(tried["scheme"])
     warnings += [
         capital(f"{overloads[name]}, so its figures are {NOT_COMPARABLE}.")
@@ -181,12 +176,14 @@ def optimize(
         {name: trials.outcomes[name][-replications:] for name in shown},
         {name: portrait(Plan(subject.running(field[name]), BEST), BEST) for name in shown},
     )
-    front = front_of(coping_figures(ranking, tried, overloads, replications))["scheme"]
+    coping = on_one_footing(fresh, searched, overloads)
+    front = front_of(coping)["scheme"]
     return Search(
         subject,
         objective,
         ranking.assign(on_front=names.isin(front)),
         tried.assign(on_front=tried["scheme"].isin(front)),
+        coping.assign(service=trials.services(coping["scheme"])),
         yardsticks | candidates,
         confirmed,
         estimated,
@@ -205,9 +202,11 @@ def _worth_describing(ranking: pd.DataFrame) -> list[str]:
 def _race(
     trials: _Trials, candidates: dict[str, Table], objective: str, budget: int
 ) -> tuple[pd.DataFrame, list[str]]:
-    """Every candidate's means on the search's seeds, and the finalists."""
+    """The runs on the search's seeds, and the finalists."""
     if not candidates:
-        return pd.DataFrame(columns=["scheme", *FIGURES, "copes", "runs"]), []
+        return pd.DataFrame(
+            columns=["scheme", "replication", *dict.fromkeys([objective, *FIGURES]), "copes"]
+        ), []
     runs = trials.run(candidates, [1])
     leaders = _leading(ranked(runs, objective), candidates, int(budget * _SECOND_ROUND / 2))
     if len(leaders) > _FINALISTS:
@@ -215,7 +214,7 @@ def _race(
         order = ranked(runs[runs["scheme"].isin(leaders)], objective)
     else:
         order = ranked(runs, objective)
-    return ranked(runs, objective).reset_index(), _leading(order, candidates, _FINALISTS)
+    return runs, _leading(order, candidates, _FINALISTS)
 
 
 def _leading(order: pd.DataFrame, tables: dict[str, Table], count: int) -> list[str]:

@@ -1,7 +1,6 @@
 """Putting patterns in order. One that does not cope comes last, whatever the objective."""
 
 import math
-from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
@@ -39,22 +38,3 @@ def final_ranking(fresh: pd.DataFrame, objective: str) -> pd.DataFrame:
     ranking = rows.drop(columns="copes").join(means.drop(columns="runs")).loc[order].reset_index()
     ranking.insert(0, "rank", range(1, len(ranking) + 1))
     return ranking
-
-
-def coping_figures(
-    ranking: pd.DataFrame, tried: pd.DataFrame, overloaded: Collection[str], replications: int
-) -> pd.DataFrame:
-    """Each scheme's means, on fresh seeds if it had any. A jam would seem to save energy."""
-    columns = ["scheme", "service", TIME, ENERGY, "runs"]
-    parts = [part[columns] for part in (ranking.assign(runs=replications), tried) if len(part)]
-    figures = pd.concat(parts, ignore_index=True).drop_duplicates("scheme")
-    return figures[~figures["scheme"].isin(list(overloaded))]
-
-
-def front_of(figures: pd.DataFrame) -> pd.DataFrame:
-    """The rows that no other beats on both time and energy, the quickest first.
-
-    Of two that are equal on both, only the first counts.
-    """
-    ordered = figures.dropna(subset=[TIME, ENERGY]).sort_values([TIME, ENERGY], kind="stable")
-    return ordered[ordered[ENERGY] < ordered[ENERGY].cummin().shift(fill_value=math.inf)]

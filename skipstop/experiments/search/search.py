@@ -9,7 +9,8 @@ from skipstop.experiments.change import change_of
 from skipstop.experiments.compare.comparison import Comparison
 from skipstop.experiments.compare.verdict import effects
 from skipstop.experiments.search.candidates import Table
-from skipstop.experiments.search.ranking import BASELINE, coping_figures, front_of
+from skipstop.experiments.search.front import front_of
+from skipstop.experiments.search.ranking import BASELINE
 from skipstop.experiments.search.subject import BEST, Subject
 from skipstop.results.metrics import MEASURES
 from skipstop.results.overload import Overload, joined
@@ -22,13 +23,14 @@ class Search:
     """`ranking` has the finalists and the yardsticks on fresh seeds, the winner first.
 
     `confirmed` has those runs of all-stop, and of the best with trains and with single wagons.
-    `tables` has every scheme's settings, by its name.
+    `coping` has the time and the energy of all that cope, and `tables` each one's settings.
     """
 
     subject: Subject
     objective: str
     ranking: pd.DataFrame
     tried: pd.DataFrame
+    coping: pd.DataFrame
     tables: dict[str, Table]
     confirmed: Comparison
     estimated: int
@@ -63,11 +65,6 @@ class Search:
     def baseline(self) -> Any:
         """All-stop's row of the ranking."""
         return self.ranking[self.ranking["scheme"] == BASELINE].iloc[0]
-
-    @property
-    def coping(self) -> pd.DataFrame:
-        """The time and the energy of every scheme that copes."""
-        return coping_figures(self.ranking, self.tried, self.overloads, self.replications)
 
     @property
     def front(self) -> pd.DataFrame:

@@ -118,8 +118,9 @@ def _trade_off(search: Search) -> Section:
     said = (
         "Down and to the left is better. The dotted line joins the schemes that none beats on both "
         "time and energy: along it, a quicker journey costs more energy. The table lists them"
-        f"{', with their changes against all-stop' * bool(search.baseline['copes'])}. Those with "
-        "few runs were not confirmed, so a small difference may be chance."
+        f"{', with their changes against all-stop' * bool(search.baseline['copes'])}. One that "
+        "is not in the ranking had few runs, with other passengers. Its figures are scaled to the "
+        "ranking's passengers, and a small difference may be chance."
     )
     points = search.coping
     figure = time_against_energy(

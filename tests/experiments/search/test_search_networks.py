@@ -6,6 +6,7 @@ from skipstop.experiments.search.optimize import optimize
 from skipstop.scenario.export import to_toml
 
 SHORT = {"end": "07:10", "dwell.seconds": 40, "service.wagons_per_hour": 80}
+SHORT |= {"signalling.system": "moving-block", "signalling.reaction_s": 3}
 
 
 def test_the_winner_runs_on_its_line_and_the_others_stay_all_stop(cli, tmp_path):

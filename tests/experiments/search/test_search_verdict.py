@@ -95,6 +95,24 @@ def test_the_front_has_those_that_none_beats_on_both_and_the_winner_its_price(gi
     assert report.body().count("Heavy Traffic Operating Mode") == 1
 
 
+def test_short_trips_in_the_search_do_not_put_a_loser_on_the_front(given):
+    """The search's one seed makes every figure a tenth smaller."""
+    slower = [{"kind": "cycle", "hops": hops} for hops in ([1, 2, 2], [1, 2, 3])]
+    journeys = JOURNEYS | {"cycle 1-2-2": 510, "cycle 1-2-3": 520, "ab": 1200}
+    given(journeys, noise=lambda name, number: -0.1 * journeys[name] * (number == 0), more=slower)
+    found = search(budget=12)
+    assert "cycle 1-2-3" not in set(found.ranking.scheme)
+    assert list(found.front.scheme) == ["cycle 1-2"]
+    assert found.coping.set_index("scheme").mean_journey_s["cycle 1-2-3"] == pytest.approx(520)
+
+
+def test_a_line_on_which_only_the_yardsticks_fit_is_still_ranked(given, monkeypatch):
+    given(JOURNEYS)
+    monkeypatch.setattr(searching, "propose", lambda *_: ([], 0))
+    found = search()
+    assert found.tried.empty and list(found.front.scheme) == ["htom"]
+
+
 def test_the_report_says_that_the_winner_needs_longer_platforms(given):
     given({"all-stop": 1000, "htom": 900})
     report = search_report(search(changes={"service.consist_wagons": 3}), 1, 20)
