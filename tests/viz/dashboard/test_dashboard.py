@@ -184,7 +184,7 @@ def test_the_report_draws_its_charts_offline_with_names_as_text(browser, cli, tm
         page.evaluate("dispatchEvent(new Event('beforeprint'))")
         page.emulate_media(media="print")
         paper = page.evaluate("getComputedStyle(document.querySelector('.document')).width")
-        assert set(page.evaluate(widths)) == {round(float(paper.removesuffix("px")))}
+        assert max(page.evaluate(widths)) == round(float(paper.removesuffix("px"))) < max(on_screen)
         page.emulate_media(media="screen")
         page.evaluate("dispatchEvent(new Event('afterprint'))")
         assert page.evaluate(widths) == on_screen
