@@ -17,7 +17,7 @@ def reproduce(
     seed: Seed = 1,
     as_json: Json = False,
 ) -> None:
-    """Put the papers' published figures beside simulated ones."""
+    """Put the papers' figures beside simulated ones, and say which are predictions."""
     from skipstop import papers
 
     chosen, found = papers.chosen_papers(paper), {}
@@ -33,20 +33,23 @@ def reproduce(
     if as_json:
         print(to_json([row for name, each in found.items() for row in papers.rows(name, each)]))
         return
-    for name, each in found.items():
+    for each in found.values():
         terminal.say(each.title, "bold")
         terminal.show_table(
-            ("Quantity", "Published", "Simulated", "", "Gap"),
+            ("Quantity", each.against, "Simulated", "", "Gap", "Kind"),
             (
                 (
-                    row["quantity"],
-                    f"{row['published']:,.5g}",
-                    f"{row['simulated']:,.2f}",
-                    row["unit"],
-                    percent(row["gap_pct"]),
+                    figure.quantity,
+                    "–" if figure.published is None else f"{figure.published:,.5g}",
+                    f"{figure.simulated:,.2f}".replace("-", "−"),
+                    figure.unit,
+                    "–" if figure.gap_pct is None else percent(figure.gap_pct),
+                    figure.kind,
                 )
-                for row in papers.rows(name, each)
+                for figure in each.figures
             ),
-            left=(0, 3),
+            left=(0, 3, 5),
         )
         terminal.say(f"{each.note}\n")
+    for kind, meaning in papers.MEANINGS.items():
+        terminal.say(f"{kind.capitalize()}: {meaning}.")

@@ -1,6 +1,7 @@
 """The papers' published figures beside what the engine gives. One module for each paper."""
 
 from collections.abc import Sequence
+from enum import StrEnum
 from importlib import import_module
 from typing import Any, NamedTuple
 
@@ -9,19 +10,42 @@ from skipstop.errors import InputError, suggest
 PAPERS = ("dobrev", "bauer", "shanghai", "ballis", "molecki")
 
 
+class Kind(StrEnum):
+    """What it shows when a simulated figure meets the paper's."""
+
+    PREDICTED = "predicted"
+    FITTED = "fitted"
+    CLOSED_FORM = "closed form"
+
+
+MEANINGS = {
+    Kind.PREDICTED: "it comes out of the simulation, and nothing was chosen to give it",
+    Kind.FITTED: "an input was chosen to give it, so agreement proves nothing",
+    Kind.CLOSED_FORM: "it follows from the inputs by formula, so agreement checks only the code",
+}
+
+
 class Figure(NamedTuple):
+    """`published` is None where the paper gives no number."""
+
     quantity: str
     unit: str
-    published: float
+    published: float | None
     simulated: float
+    kind: Kind
+
+    @property
+    def gap_pct(self) -> float | None:
+        return None if self.published is None else 100 * (self.simulated / self.published - 1)
 
 
 class Reproduction(NamedTuple):
-    """`note` says what cannot be matched, and why."""
+    """`note` says what cannot be matched, and why. `against` heads the column `published`."""
 
     title: str
     figures: Sequence[Figure]
     note: str
+    against: str = "Published"
 
 
 def chosen_papers(paper: str | None) -> Sequence[str]:
@@ -37,7 +61,8 @@ def reproduce(paper: str, seed: int = 1) -> Reproduction:
 
 def rows(paper: str, reproduction: Reproduction) -> list[dict[str, Any]]:
     return [
-        {"paper": paper, **figure._asdict()}
-        | {"gap_pct": 100 * (figure.simulated / figure.published - 1), "note": reproduction.note}
+        {"paper": paper, "quantity": figure.quantity, "unit": figure.unit}
+        | {"published": figure.published, "simulated": figure.simulated}
+        | {"gap_pct": figure.gap_pct, "note": reproduction.note, "kind": figure.kind.value}
         for figure in reproduction.figures
     ]

@@ -1,11 +1,11 @@
-"""Ballis et al.: Table 1 by calibration on one direction, and the interleaved timetable."""
+"""Ballis et al.: a fit to one direction of Table 1, and the interleaved timetable."""
 
 from itertools import pairwise
 
 import numpy as np
 
 from skipstop.experiments.turnbacks import search_offsets
-from skipstop.papers import Figure, Reproduction
+from skipstop.papers import Figure, Kind, Reproduction
 from skipstop.papers.trips import simulate, timed_calls
 from skipstop.readers.files import Files
 from skipstop.scenario import Scenario, load
@@ -93,10 +93,16 @@ def reproduce(seed: int) -> Reproduction:
     run_s = calls.groupby(["direction", "station"])["run_s"].mean()
     down = zip(pairwise(athens.stations[::-1]), DOWN_S, strict=True)
     figures = [
-        Figure("Running time up (calibrated)", "s", sum(UP_S), float(run_s["up"].sum())),
-        Figure("Running time down (predicted)", "s", sum(DOWN_S), float(run_s["down"].sum())),
+        Figure("Running time up", "s", sum(UP_S), float(run_s["up"].sum()), Kind.FITTED),
+        Figure(
+            "Running time down, which mirrors the fit",
+            "s",
+            sum(DOWN_S),
+            float(run_s["down"].sum()),
+            Kind.FITTED,
+        ),
         *(
-            Figure(f"{a} to {b}", "s", published, float(run_s["down", b]))
+            Figure(f"{a} to {b}", "s", published, float(run_s["down", b]), Kind.FITTED)
             for (a, b), published in down
         ),
         *_timetable(athens, 180, 20_000, seed),
@@ -104,9 +110,9 @@ def reproduce(seed: int) -> Reproduction:
     ]
     note = (
         "Gradients, curves and tractive effort are unpublished. So each section's speed limit is "
-        "calibrated on the paper's simulated times going up, and the times going down are "
-        "predictions. They are mostly too long, since the real line falls towards Piraeus and "
-        "this one is level. Places an hour are the simulated flow times 1,000 a train."
+        "fitted to the paper's simulated time going up. On this level track the times going down "
+        "merely mirror that fit, and validate nothing: their gaps are the differences between the "
+        "paper's two directions. Places an hour are the simulated flow times 1,000 a train."
     )
     return Reproduction("Ballis, Liberis and Moschovou: Athens Line 1", figures, note)
 
@@ -123,11 +129,18 @@ def _timetable(athens: Scenario, headway_s: int, places: int, seed: int) -> list
     gaps_s = central[central["station"] == "Omonia"].groupby("direction")["departed_s"].diff()
     label = f"two itineraries every {headway_s / 30:g} min"
     return [
-        Figure(f"Longest headway at Omonia, {label}", "s", headway_s, float(gaps_s.max())),
+        Figure(
+            f"Longest headway at Omonia, {label}",
+            "s",
+            headway_s,
+            float(gaps_s.max()),
+            Kind.CLOSED_FORM,
+        ),
         Figure(
             f"Places, {label}",
             "people/h",
             places,
             result.summary["wagons_per_hour"] * settings.wagon.capacity,
+            Kind.CLOSED_FORM,
         ),
     ]

@@ -3,7 +3,7 @@
 import pandas as pd
 
 from skipstop.experiments.runner.jobs import replication_seed
-from skipstop.papers import Figure, Reproduction
+from skipstop.papers import Figure, Kind, Reproduction
 from skipstop.papers.trips import simulate, timed_calls
 from skipstop.scenario import load
 
@@ -31,13 +31,22 @@ def reproduce(seed: int) -> Reproduction:
         parts = zip(
             ("running", "dwell", "total"), published, (running, dwell, running + dwell), strict=True
         )
-        figures += [Figure(f"{name} {part} time", "min", *values) for part, *values in parts]
+        figures += [
+            Figure(f"{name} {part} time", "min", theirs, ours, Kind.CLOSED_FORM)
+            for part, theirs, ours in parts
+        ]
         if name == "S0":
             line = scenario.line
             types = calls["station"].map(dict(zip(line.names[1:-1], line.types[1:-1], strict=True)))
             spread_s = calls["dwell_s"].groupby(types).std()
             spreads = [
-                Figure(f"Spread of dwell, type {kind}", "s", value, float(spread_s[kind]))
+                Figure(
+                    f"Spread of dwell, type {kind}",
+                    "s",
+                    value,
+                    float(spread_s[kind]),
+                    Kind.CLOSED_FORM,
+                )
                 for kind, value in _AFTERNOON_SPREAD_S.items()
             ]
     note = (

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from skipstop.papers import Figure, Reproduction
+from skipstop.papers import Figure, Kind, Reproduction
 from skipstop.readers.toml import check
 from skipstop.tram import laws, queues
 from skipstop.tram.network import Network
@@ -30,12 +30,12 @@ def reproduce(seed: int) -> Reproduction:
     )
     wait_s = queues.mean_wait_s(at_lights(np.full(laws.BATCHES, _LONE_INTERVAL_S))).mean()
     delay_s = laws.departure_delay_s(laws.Chance(seed)).mean()
-    figures = [
-        Figure("1,000 m with no halt", "s", 127.1, table["travel_s"]["open"]),
-        Figure("1,000 m with a stop for 10 people", "s", 146.9, table["travel_s"]["stop"]),
-        Figure("Wait at lights, 70 s red in 90 s", "s", 70**2 / 180, float(wait_s)),
-        Figure("Mean departure delay", "s", math.exp(3 + 0.8**2 / 2), float(delay_s)),
-        Figure(
+    rows = [
+        ("1,000 m with no halt", "s", 127.1, table["travel_s"]["open"]),
+        ("1,000 m with a stop for 10 people", "s", 146.9, table["travel_s"]["stop"]),
+        ("Wait at lights, 70 s red in 90 s", "s", 70**2 / 180, float(wait_s)),
+        ("Mean departure delay", "s", math.exp(3 + 0.8**2 / 2), float(delay_s)),
+        (
             "Single track of 1,000 m, 30 s reserve",
             "trams/h",
             3600 / (2 * 127.1 + 30),
@@ -43,8 +43,9 @@ def reproduce(seed: int) -> Reproduction:
         ),
     ]
     note = (
-        "The paper gives the Silesian results only as maps, and not the network's data. So the "
-        "published column has what its equations give in closed form. The last row sets its "
-        "traditional formula beside the simulated capacity, which need not agree."
+        "The paper gives the Silesian results only as maps, and not the network's data. So no "
+        "figure here is a published one: each is worked out from its equations. The last row sets "
+        "its traditional formula beside the simulated capacity, which need not agree."
     )
-    return Reproduction("Molecki and Gąska: tram capacity", figures, note)
+    figures = [Figure(*row, Kind.CLOSED_FORM) for row in rows]
+    return Reproduction("Molecki and Gąska: tram capacity", figures, note, "By formula")

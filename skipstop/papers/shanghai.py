@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from skipstop.papers import Figure, Reproduction
+from skipstop.papers import Figure, Kind, Reproduction
 from skipstop.papers.trips import simulate
 from skipstop.readers.files import Files
 from skipstop.scenario import Scenario
@@ -50,11 +50,18 @@ def reproduce(seed: int) -> Reproduction:
         call = stops[stops["alighted"] == 100].iloc[0]
         stood_s = round(float(call["departed_s"] - call["arrived_s"]), 6)
         figures += [
-            Figure(f"Dwell needed, {waiting} waiting", "s", dwell_s, stood_s),
-            Figure(f"Boarding, {waiting} waiting", "people", boarding, int(call["boarded"])),
+            Figure(f"Dwell needed, {waiting} waiting", "s", dwell_s, stood_s, Kind.FITTED),
+            Figure(
+                f"Boarding, {waiting} waiting",
+                "people",
+                boarding,
+                int(call["boarded"]),
+                Kind.CLOSED_FORM,
+            ),
         ]
     note = (
-        "The paper's demand and timetable are unpublished, so its whole-day results cannot be "
-        "matched. As in its table, door retries are taken at their worst."
+        "The text at hand lacks the dwell's equations, and the reading of them was chosen to give "
+        "this table. As there, door retries are taken at their worst. The paper's demand and "
+        "timetable are unpublished, so its whole-day results cannot be matched."
     )
     return Reproduction("Shanghai Line 8: dwell under crowding", figures, note)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from support import scenario
+from support import SMALL, scenario
 
 import skipstop
 from skipstop import papers
-from skipstop.papers import ballis, shanghai
+from skipstop.papers import ballis, dobrev, shanghai
 from skipstop.papers.trips import timed_calls
 
 
@@ -34,6 +34,36 @@ def test_bauers_running_time_has_its_spread_and_refuses_skipping():
     assert "outside" in skipstop.run(line.set({"line.spacing_m": 3000, "end": "07:10"})).warnings[0]
 
 
+def test_a_row_without_a_published_figure_has_no_gap(cli, monkeypatch):
+    figures = [
+        papers.Figure("Known", "s", 20, 19, papers.Kind.FITTED),
+        papers.Figure("Unknown", "s", None, -7, papers.Kind.PREDICTED),
+    ]
+    made = papers.Reproduction("Title", figures, "", "By formula")
+    monkeypatch.setattr(papers, "reproduce", lambda *_: made)
+    rows = cli("reproduce", "dobrev", "--json").json
+    assert [(row["published"], row["gap_pct"], row["kind"]) for row in rows] == [
+        (20, pytest.approx(-5), "fitted"),
+        (None, None, "predicted"),
+    ]
+    out = " ".join(cli("reproduce", "dobrev").out.split())
+    assert "Known 20 19.00 s −5.0% fitted Unknown – −7.00 s – predicted" in out
+    assert "By formula" in out and "Published" not in out
+
+
+def test_a_trip_of_one_station_is_half_a_headway_and_one_run():
+    found = dobrev.means(scenario(SMALL), "all-stop", 1)
+    # Trains come every 120 s, and 1,200 m take 60 s at top speed and 20 s to start and stop.
+    assert found["next_station_s"] == pytest.approx(60 + 80, rel=0.04)
+
+
+def test_a_jam_is_not_reproduced_as_a_saving():
+    with pytest.raises(skipstop.RunError, match="does not cope"):
+        dobrev.means(
+            scenario(SMALL, {"wagon.capacity": 1, "service.clear_within_h": 0.1}), "all-stop", 1
+        )
+
+
 def test_shanghais_table_is_exact(cli):
     rows = cli("reproduce", "shanghai", "--json").json
     assert list(rows[0])[:5] == ["paper", "quantity", "unit", "published", "simulated"]
@@ -60,13 +90,13 @@ def test_a_single_wagon_has_its_own_doors_and_load():
     assert call.departed_s - call.arrived_s == pytest.approx(np.ceil(15 + 5 * each))
 
 
-def test_athens_is_predicted_in_the_other_direction():
-    up, down, *sections, three, twenty, two_and_a_half, twenty_four = papers.reproduce(
-        "ballis"
-    ).figures
+def test_athens_down_only_mirrors_the_fit_and_nothing_is_called_a_prediction():
+    figures = papers.reproduce("ballis").figures
+    up, down, *sections, three, twenty, two_and_a_half, twenty_four = figures
+    assert papers.Kind.PREDICTED not in {figure.kind for figure in figures}
     assert (up.published, down.published, len(sections)) == (2064, 1950, 22)
     assert up.simulated == pytest.approx(2064, rel=0.002)
-    assert down.simulated == pytest.approx(1950, rel=0.07)
+    assert [each.simulated for each in sections] == pytest.approx(ballis.UP_S[::-1], abs=1.5)
     for figure in (three, twenty, two_and_a_half, twenty_four):
         assert figure.simulated == pytest.approx(figure.published, rel=0.002)
 
