@@ -51,7 +51,9 @@ def compared(monkeypatch, schemes, changes=(), **options):
     return run_comparison(Comparison.begun(line, list(schemes), 1), count, jobs=1, **options)
 
 
-def swept(monkeypatch, folder, journeys, vary, noise=(0, 0, 0), measure="mean_journey_s"):
+def swept(
+    monkeypatch, folder, journeys, vary, noise=(0, 0, 0), measure="mean_journey_s", changes=()
+):
     """`journeys` has for each scheme a figure at each point. A negative one marks a jam.
 
     `noise` is added to the last scheme's, by replication. None is a run that fails.
@@ -68,7 +70,9 @@ def swept(monkeypatch, folder, journeys, vary, noise=(0, 0, 0), measure="mean_jo
 
     instead_of_runs(monkeypatch, rule)
     names = list(journeys)
-    return run_sweep(scenario(SMALL), vary, folder, names, len(noise), 1, [measure], jobs=1)
+    return run_sweep(
+        scenario(SMALL, dict(changes)), vary, folder, names, len(noise), 1, [measure], jobs=1
+    )
 
 
 def texts(grid):

@@ -15,7 +15,7 @@ def capacity(
     cluster: Cluster = None,
     as_json: Json = False,
 ) -> None:
-    """Measure the most that the tube and a whole run carry, and name what limits each."""
+    """Measure line capacity and the most that a whole run keeps up, and name what limits each."""
     scenario = options.load(source, changes, schemes)
 
     from skipstop.agents.cast import Cast
@@ -26,6 +26,7 @@ def capacity(
     from skipstop.experiments.runner.runner import Runner
     from skipstop.results.metrics import percent_change
     from skipstop.results.output import to_json
+    from skipstop.scenario.labels import scheme_label, spelled_out
     from skipstop.schedules.fit import provenance
 
     names = options.names(schemes)
@@ -39,14 +40,16 @@ def capacity(
 
     def flow(row: dict[str, Any], key: str) -> tuple[str, str, str]:
         base = next(each for each in rows if each["line"] == row["line"])
-        name = ": ".join(filter(None, (row["line"], row["scheme"])))
+        name = ": ".join(filter(None, (row["line"], scheme_label(row["scheme"]))))
         return name, f"{row[key]:,.0f}", percent_change(row[key], base[key])
 
     terminal.say(scenario.name, "bold")
     terminal.say(f"One way; {signalling(scenario)}. {provenance(scenario)}")
-    terminal.say("\nThe tube: the steady flow out of a standing queue.")
+    for sentence in spelled_out(row["scheme"] for row in rows):
+        terminal.say(sentence)
+    terminal.say("\nLine capacity: the steady flow out of a standing queue of vehicles.")
     terminal.show_table(
-        ("Scheme", "Wagons/h", "Change", "Passengers/h", "Bottleneck"),
+        ("Scheme", "Wagons an hour", "Change", "Passengers an hour", "Bottleneck"),
         (
             (*flow(row, "wagons_per_hour"), f"{row['passengers_per_hour']:,.0f}", row["bottleneck"])
             for row in rows
@@ -55,7 +58,7 @@ def capacity(
     )
     terminal.say("A whole run: the most that it keeps up, terminals and turnbacks included.")
     terminal.show_table(
-        ("Scheme", "Wagons/h", "Change", "Service", "Above that, vehicles queue at"),
+        ("Scheme", "Wagons an hour", "Change", "Service", "Above that, vehicles queue at"),
         (
             (*flow(row, "sustained_wagons_per_hour"), row["service"], row["sustained_limit"])
             for row in rows

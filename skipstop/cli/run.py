@@ -62,9 +62,11 @@ def run(
 
     from skipstop.cli import terminal
     from skipstop.experiments.basis import signalling
+    from skipstop.experiments.portrait import rule_of
     from skipstop.model import MetroModel
-    from skipstop.results.metrics import METRICS
+    from skipstop.results.metrics import metrics_of_run
     from skipstop.results.output import to_json
+    from skipstop.scenario.labels import capital, scheme_label, spelled_out
     from skipstop.schedules.fit import provenance
 
     start, end = scenario.settings.start, scenario.settings.end
@@ -86,11 +88,14 @@ def run(
     if as_json:
         print(to_json(result.summary))
         return
-    terminal.say(f"{scenario.name}: {result.scheme}, seed {seed}", "bold")
+    label, prices = scheme_label(result.scheme), scenario.settings.appraisal
+    terminal.say(f"{scenario.name}: {label}, seed {seed}", "bold")
+    terminal.say(" ".join([*spelled_out([result.scheme]), rule_of(scenario, result.scheme)]))
     terminal.say(f"Service: {result.frequency}.")
-    terminal.say(f"{signalling(scenario)}. {provenance(scenario)}")
-    rows = ((m.label, m.number(result.summary[name]), m.unit) for name, m in METRICS.items())
-    terminal.show_table(("", result.scheme, ""), rows, left=(0, 2))
+    terminal.say(f"{capital(signalling(scenario))}. {provenance(scenario)}")
+    metrics = metrics_of_run(prices.is_priced, prices.currency)
+    rows = ((m.label, m.number(result.summary[name]), m.unit) for name, m in metrics.items())
+    terminal.show_table(("", label, ""), rows, left=(0, 2))
 
 
 def _scheme_and_seed(source: str, scheme: str | None, seed: int | None) -> tuple[str | None, int]:

@@ -44,9 +44,7 @@ def sweep(
         raise InputError("--vary: a key is given twice. Put all its values in one list.")
 
     from skipstop.cli import terminal
-    from skipstop.experiments.sweep.break_even import break_evens
     from skipstop.experiments.sweep.sweep import run_sweep
-    from skipstop.results.metrics import MEASURES
     from skipstop.results.output import to_json
     from skipstop.viz.reports.sweep import means_grid, sweep_report
 
@@ -70,13 +68,14 @@ def sweep(
     if as_json:
         print(to_json(done.summary))
     else:
-        terminal.say(f"{report.title}\n{report.about}\n")
-        terminal.say(report.headline, "bold")
+        terminal.say(f"{report.title}\n{report.about}")
         for name in done.experiment.measures:
-            terminal.say(f"\n{MEASURES[name].label}", "bold")
-            if grid_of_means := means_grid(done, name):
+            if grid_of_means := means_grid(done.for_readers, name):
                 terminal.show_grid(grid_of_means)
-            terminal.say("\n".join(break_evens(done, name)))
+        terminal.say(report.headline, "bold")
+        for title, paragraphs in report.findings.items():
+            terminal.say(f"\n{title}", "bold")
+            terminal.say("\n".join(paragraphs))
     terminal.warn(done.warnings)
     terminal.point_to(out / "report.html", aside=as_json)
     if len(done.failures):

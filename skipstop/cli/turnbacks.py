@@ -28,6 +28,8 @@ def turnbacks(
     from skipstop.cli import terminal
     from skipstop.experiments.turnbacks import offset_key, search_offsets
     from skipstop.results.output import to_json
+    from skipstop.scenario.labels import scheme_label, spelled_out
+    from skipstop.schedules.frequency import duration
 
     terminal.warn(scenario.warnings)
     with terminal.progress_bar("Trying offsets") as progress:
@@ -38,14 +40,17 @@ def turnbacks(
     if as_json:
         print(to_json(table))
         return
-    places = list(best["turnback_s"])
+    places, name = list(best["turnback_s"]), scheme or scenario.settings.service.schemes[0]
+    terminal.say(f"{scenario.name}: {scheme_label(name)}", "bold")
+    offset = "The offset shifts the departures from the last station against those from the first."
+    terminal.say(" ".join([*spelled_out([name]), offset]))
     terminal.show_table(
         (
             "Offset (s)",
-            "Tunnel stops",
+            "Stops in the tunnel",
             "Blocked (s)",
-            "Fleet",
-            *(f"{place} (s)" for place in places),
+            "Fleet (wagons)",
+            *(f"{place} (min)" for place in places),
         ),
         (
             (
@@ -56,7 +61,7 @@ def turnbacks(
                     str(row.fleet),
                 ),
                 *(
-                    f"{row.turnback_s[place]:.0f}" if place in row.turnback_s else "–"
+                    f"{row.turnback_s[place] / 60:.1f}" if place in row.turnback_s else "–"
                     for place in places
                 ),
             )
@@ -68,4 +73,6 @@ def turnbacks(
         "Blocked is the longest that a train stands at a platform for want of a turnback track.\n"
         "A station's column is the time that a train spends in that track."
     )
-    terminal.say(f"Set {offset_key(scenario, line)} = {best['down_offset_s']:g}", "bold")
+    best_s = best["down_offset_s"]
+    setting = f"{offset_key(scenario, line)} = {best_s:g}"
+    terminal.say(f"The best offset is {duration(best_s)}. Set {setting}", "bold")

@@ -1,4 +1,4 @@
-"""The most that the tube and a whole run carry, and the places that set it."""
+"""Line capacity, the most that a whole run keeps up, and the places that set them."""
 
 from collections.abc import Sequence
 from itertools import product

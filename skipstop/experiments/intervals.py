@@ -45,6 +45,16 @@ def change_pct(values: np.ndarray, base: np.ndarray) -> Interval:
     return Interval(100 * change, 100 * (change - half), 100 * (change + half))
 
 
+def against(values: np.ndarray, base: np.ndarray) -> dict[str, float]:
+    """The figures of a comparison's row."""
+    columns = (
+        *("mean", "low", "high", "change_pct", "change_low", "change_high"),
+        *("difference", "difference_low", "difference_high"),
+    )
+    figures = (*interval(values), *change_pct(values, base), *difference(values, base))
+    return dict(zip(columns, figures, strict=True))
+
+
 def side_by_side(runs: pd.DataFrame, metrics: Sequence[str]) -> list[dict[str, Any]]:
     """A row for each scheme and metric, against the first scheme. `runs` are by replication."""
     by_scheme = {
@@ -52,17 +62,12 @@ def side_by_side(runs: pd.DataFrame, metrics: Sequence[str]) -> list[dict[str, A
         for scheme, group in runs.groupby("scheme", sort=False)
     }
     first = next(iter(by_scheme.values()))
-    columns = (
-        *("mean", "low", "high", "change_pct", "change_low", "change_high"),
-        *("difference", "difference_low", "difference_high"),
-    )
     rows, copes = [], runs["copes"].groupby(runs["scheme"]).all()
     for scheme, table in by_scheme.items():
         for metric, values, base in zip(metrics, table.T, first.T, strict=True):
-            figures = (*interval(values), *change_pct(values, base), *difference(values, base))
             rows.append(
                 {"scheme": scheme, "metric": metric}
-                | dict(zip(columns, figures, strict=True))
+                | against(values, base)
                 | {"copes": bool(copes[scheme])}
             )
     return rows

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from skipstop.results.overload import joined
+from skipstop.scenario import Scenario
 from skipstop.scenario.labels import capital
 from skipstop.scenario.line import UP
 from skipstop.schedules.course import Course
@@ -38,19 +39,24 @@ class Portrait(NamedTuple):
 
 
 def portrait(plan: Plan, scheme: str | Scheme) -> Portrait:
-    rules: dict[str, list[str]] = {}
-    for service in plan.services:
-        found = find_scheme(service.scenario, scheme, []) if isinstance(scheme, str) else scheme
-        rules.setdefault(_rule(found, service.line.names), []).append(service.line.name)
-    said = [f"on {joined(lines)}, {rule}" for rule, lines in rules.items()]
     shown = max(plan.services, key=_unusual_calls)
     return Portrait(
-        f"{capital('; '.join(said if len(said) > 1 else rules))}.",
+        rule_of(plan.scenario, scheme),
         shown.line.name * (len(plan.services) > 1),
         shown.line.names,
         list(dict.fromkeys(map(_stopping, _going_up(shown)))),
         {s.line.name: max(course.platform_m for course in s.courses) for s in plan.services},
     )
+
+
+def rule_of(scenario: Scenario, scheme: str | Scheme) -> str:
+    """What the scheme is, in a sentence."""
+    rules: dict[str, list[str]] = {}
+    for part in scenario.lines:
+        found = find_scheme(part, scheme, []) if isinstance(scheme, str) else scheme
+        rules.setdefault(_rule(found, part.line.names), []).append(part.line.name)
+    said = [f"on {joined(lines)}, {rule}" for rule, lines in rules.items()]
+    return f"{capital('; '.join(said if len(said) > 1 else rules))}."
 
 
 def _rule(scheme: AnyScheme, stations: Sequence[str]) -> str:

@@ -5,16 +5,19 @@ from html import escape
 
 import pandas as pd
 
+from skipstop.scenario.labels import scheme_label, spelled_out
+
 GLANCE = (
-    *("mean_journey_s", "mean_wait_s", "mean_ride_s", "left_behind"),
+    *("mean_journey_s", "mean_perceived_s", "mean_wait_s", "mean_ride_s", "left_behind"),
     *("net_kwh", "wagons_per_hour", "fleet"),
 )
 
 
 def small_table(
-    title: str, columns: Sequence[str], rows: Mapping[str, Sequence[str]], notes: Iterable[str]
+    title: str, schemes: Sequence[str], rows: Mapping[str, Sequence[str]], notes: Iterable[str]
 ) -> str:
     """HTML, in which every text stays text."""
+    columns = [scheme_label(name) for name in schemes]
     table = pd.DataFrame.from_dict(rows, orient="index", columns=columns).to_html(border=0)
-    said = "".join(f"<p>{escape(note)}</p>" for note in notes)
+    said = "".join(f"<p>{escape(note)}</p>" for note in (*spelled_out(schemes), *notes))
     return f"<div><p><b>{escape(title)}</b></p>{table}{said}</div>"

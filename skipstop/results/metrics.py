@@ -108,6 +108,12 @@ def metric_of(measure: str, currency: str) -> Metric:
     return MEASURES[measure]._replace(unit=currency) if measure == COST else MEASURES[measure]
 
 
+def metrics_of_run(is_priced: bool, currency: str) -> dict[str, Metric]:
+    """A summary's figures in a reader's order, with the cost only where there are prices."""
+    names = dict.fromkeys(("passengers", "delivered", *HEADLINE, *METRICS))
+    return {name: metric_of(name, currency) for name in names if is_priced or name != COST}
+
+
 def sign_of_better(measure: str) -> int:
     """Where neither way is better, less is taken to be."""
     return MEASURES[measure].better or -1

@@ -1,6 +1,7 @@
 """What a reader is shown in place of a scheme's name or a scenario's key."""
 
 import re
+from collections.abc import Iterable
 from pathlib import PureWindowsPath
 from typing import Any
 
@@ -44,7 +45,7 @@ _KEYS = {
     "fit.dwell_split_s": ("dwell within the same schedule", "s"),
     "line.platform_m": ("platform length", "m"),
     "line.spacing_m": ("station spacing", "m"),
-    "line.stations": ("stations", ""),
+    "line.stations": ("line", "stations"),
     "power.reversible": ("reversible substations", ""),
     "power.section_m": ("length of a feeding section", "m"),
     "running.spread_pct": ("irregularity of running", "%"),
@@ -77,6 +78,12 @@ _KEYS = {
 def scheme_label(name: str) -> str:
     """LTOM, HTOM and A/B as they are written, also within a name such as `htom-hub`."""
     return _AB.sub("A/B", _ACRONYM.sub(lambda found: found[0].upper(), name))
+
+
+def spelled_out(names: Iterable[str]) -> list[str]:
+    """A sentence for each of the acronyms in these schemes' names."""
+    used = {found.upper() for name in names for found in _ACRONYM.findall(name.lower())}
+    return [f"{short} is the {full}." for short, full in SPELLED_OUT.items() if short in used]
 
 
 def key_label(key: str) -> str:

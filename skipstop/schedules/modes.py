@@ -9,6 +9,7 @@ from typing import TypeVar
 from skipstop.errors import InputError, listed, suggest
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
+from skipstop.scenario.labels import scheme_label
 from skipstop.scenario.line import DOWN, UP
 from skipstop.scenario.settings import ServicePeriod
 from skipstop.schedules.connections import Connections, Timed
@@ -125,8 +126,9 @@ class ModeBuilder:
             trips = self._scenario.demand.matrix(len(line))
             share = sum(trips[pair] for pair in routes.changes) / (trips.sum() or 1)
             self._warnings.append(
-                f"{name} has no direct vehicle for {len(routes.changes):,} pairs of stations "
-                f"({self._pairs(list(routes.changes))}), so {share:.0%} of the passengers change."
+                f"{scheme_label(name)} has no direct vehicle for {len(routes.changes):,} pairs of "
+                f"stations ({self._pairs(list(routes.changes))}), so {share:.0%} of the passengers "
+                "change."
             )
         return routes
 

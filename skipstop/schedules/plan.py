@@ -12,6 +12,7 @@ from skipstop.errors import InputError, listed
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
 from skipstop.scenario.journeys import Journeys
+from skipstop.scenario.labels import scheme_label
 from skipstop.scenario.network import Side
 from skipstop.schedules.course import Course
 from skipstop.schedules.dwell import Dwell
@@ -151,7 +152,7 @@ class Plan:
             if taken > 1:
                 name = self.scenario.network.trunk_name(trunk)
                 yield (
-                    f"Under {self.name}, the trunk {name} is planned over its "
+                    f"Under {scheme_label(self.name)}, the trunk {name} is planned over its "
                     f"capacity: the calls alone need {taken:.0%} of a platform's time. Lengthen "
                     "these lines' headways or their trains, or set own_track = true."
                 )

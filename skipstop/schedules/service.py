@@ -11,6 +11,7 @@ from skipstop.errors import InputError
 from skipstop.readers import limits
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
+from skipstop.scenario.labels import scheme_label
 from skipstop.scenario.line import UP
 from skipstop.schedules.course import Course, Surveyor
 from skipstop.schedules.dwell import Dwell, Dwelling
@@ -198,8 +199,9 @@ class Service:
                 for mode in modes
             ):
                 self.warnings.append(
-                    f"{self.name} has more patterns than this flow needs vehicles on the ring. "
-                    f"They wait off it at {self.line.names[0]}, where through riders must change."
+                    f"{scheme_label(self.name)} has more patterns than this flow needs vehicles on "
+                    f"the ring. They wait off it at {self.line.names[0]}, where through riders "
+                    "must change."
                 )
         if fleet is None or self.line.is_ring:
             return EvenTimetable(modes, self.planner, self._settings.down_offset_s or 0)
@@ -212,8 +214,9 @@ class Service:
         rostering = self.rostering(modes[0])
         if fleet < (least := rostering.smallest_fleet()):
             self.warnings.append(
-                f"{self.name} needs {least:.0f} wagons for any even service with these itineraries "
-                f"and this offset. With {fleet}, its departures wait for vehicles."
+                f"{scheme_label(self.name)} needs {least:.0f} wagons for any even service with "
+                f"these itineraries and this offset. With {fleet}, its departures wait for "
+                "vehicles."
             )
         return rostering.tightest({})
 

@@ -38,7 +38,7 @@ def test_a_notebook_shows_a_result_as_a_small_table():
     result = skipstop.run(scenario(SMALL, MARKUP), "<b>")
     html = result._repr_html_()
     assert (
-        html.count("<tr") == 8 and f"<td>{result.summary['mean_journey_s'] / 60:.2f}</td>" in html
+        html.count("<tr") == 9 and f"<td>{result.summary['mean_journey_s'] / 60:.2f}</td>" in html
     )
     assert "&lt;i&gt;Mine" in html and "<th>&lt;b&gt;</th>" in html
 
@@ -46,8 +46,9 @@ def test_a_notebook_shows_a_result_as_a_small_table():
 def test_a_notebook_shows_a_comparison_as_a_small_table_until_it_is_edited():
     table = skipstop.compare(scenario(SMALL, MARKUP), ["all-stop", "<b>", "ltom"], 2)
     row, html = table.query("metric == 'mean_wait_s'").iloc[2], table._repr_html_()
-    assert type(table) is pd.DataFrame and html.count("<tr") == 10 and "&lt;b&gt;" in html
+    assert type(table) is pd.DataFrame and html.count("<tr") == 11 and "&lt;b&gt;" in html
     assert f"{row['mean'] / 60:.2f}: −{-row.change_pct:.1f}%" in html
+    assert "<th>HTOM</th>" in html and html.count("Heavy Traffic Operating Mode") == 1
     assert pickle.loads(pickle.dumps(table)).equals(table)
     table["mine"] = 1
     assert "<th>mine</th>" in table._repr_html_()

@@ -47,6 +47,9 @@ class Experiment(BaseModel):
     # For the command that repeats it: `vary` with its files' full paths, and what no command names.
     vary_in_full: dict[str, list[Any]] = {}
     python_schemes: list[str] = []
+    # For readers: what each scheme is, where that is not varied, and the unit of the cost.
+    rules: dict[str, str] = {}
+    currency: str = ""
     # The user's agents and dwell rule, which all runs share: their names, and what they do.
     own_parts: list[str] = []
     own_code: str = ""

@@ -42,6 +42,10 @@ def label(value: Any) -> Any:
     return json.dumps(value) if isinstance(value, list | dict) else value
 
 
+def is_numeric(values: list[Any]) -> bool:
+    return all(type(value) in (int, float) for value in values)
+
+
 def _split(text: str) -> list[str]:
     """Split at the commas that are outside brackets and quotes."""
     items, depth = [""], 0

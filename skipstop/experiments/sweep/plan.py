@@ -12,6 +12,7 @@ import skipstop
 from skipstop.agents.cast import Cast
 from skipstop.errors import InputError
 from skipstop.experiments.basis import own_agents, shared_service, signalling
+from skipstop.experiments.portrait import rule_of
 from skipstop.experiments.runner import identity
 from skipstop.experiments.runner.arguments import (
     check_count,
@@ -98,6 +99,8 @@ def make_plan(
             key: [survey.in_full(key, v) for v in values] for key, values in grid.items()
         },
         python_schemes=[scheme.name for scheme in chosen if not isinstance(scheme, str)],
+        rules={name: min(rules) for name, rules in survey.rules.items() if len(rules) == 1},
+        currency=" or ".join(sorted(survey.currencies - {""})),
         own_parts=own.parts,
         own_code=fingerprint(own),
     )
@@ -127,6 +130,8 @@ class _Survey:
     warnings: dict[str, None] = field(default_factory=dict)
     shared: set[tuple[str, str]] = field(default_factory=set)
     systems: set[str] = field(default_factory=set)
+    currencies: set[str] = field(default_factory=set)
+    rules: dict[str, set[str]] = field(default_factory=dict)  # by scheme
     paths: dict[tuple[str, str], str] = field(default_factory=dict)  # by key and name as given
     provenance: dict[str, str] = field(default_factory=dict)  # by the kind of demand
 
@@ -149,6 +154,9 @@ class _Survey:
         self.warnings |= dict.fromkeys(warnings_of(plans, self.cast))
         self.shared.add(shared_service(plans))
         self.systems.add(signalling(variant))
+        self.currencies.add(variant.settings.appraisal.currency)
+        for plan, scheme in zip(plans, self.schemes, strict=True):
+            self.rules.setdefault(plan.name, set()).add(rule_of(variant, scheme))
         found = {dotted: holder[key] for holder, key, dotted in file_keys(variant.written)}
         for varied, value in point.items():
             for holder, key, dotted in file_keys(nested(varied, value)):

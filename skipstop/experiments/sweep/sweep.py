@@ -27,6 +27,7 @@ from skipstop.readers.paths import renamed
 from skipstop.results.metrics import COUNTS
 from skipstop.results.output import Folder
 from skipstop.scenario import Scenario
+from skipstop.scenario.labels import scheme_label
 from skipstop.scenario.portable import Portable, portable
 from skipstop.schedules.frequency import Frequency
 from skipstop.schedules.pattern import Scheme
@@ -124,7 +125,8 @@ class Sweep:
             first = failed.iloc[0]
             said.append(
                 f"{len(failed):,} of {total:,} runs failed, and their combinations have no means. "
-                f"The first was {first['scheme']} with seed {first['seed']}: {first['error']}"
+                f"The first was {scheme_label(first['scheme'])} with seed {first['seed']}: "
+                f"{first['error']}"
             )
         if unfinished := int((self.runs["error"] == _UNFINISHED).sum()):
             said.append(f"{unfinished:,} of {total:,} runs are still to do. Repeat the command.")

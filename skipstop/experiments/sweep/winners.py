@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from skipstop.experiments.intervals import difference
+from skipstop.experiments.change import change_of
+from skipstop.experiments.intervals import against
 from skipstop.experiments.sweep.sweep import Sweep
-from skipstop.results.metrics import MEASURES, sign_of_better
+from skipstop.results.metrics import sign_of_better
 from skipstop.results.overload import Overload, find_overloads
 
 
 class Winner(NamedTuple):
-    """`clear`: its paired interval against the runner-up excludes zero. `alone`: no other copes."""
+    """`clear`: it has a clear lead over the runner-up. `alone`: no other copes."""
 
     scheme: str | None
     clear: bool = False
@@ -24,18 +25,21 @@ class Winner(NamedTuple):
 def winner(runs: pd.DataFrame, measure: str) -> Winner:
     """Nobody wins a point with a failed run."""
     coping = {name: own for name, own in runs.groupby("scheme", sort=False) if own["copes"].all()}
-    scores = {
-        name: sign_of_better(measure) * own[measure].to_numpy(float, na_value=math.nan)
-        for name, own in coping.items()
-    }
+    scores = {name: own[measure].to_numpy(float, na_value=math.nan) for name, own in coping.items()}
     if not scores or (runs["error"] != "").any():
         return Winner(None)
     if len(scores) == 1:
         return Winner(next(iter(scores)), alone=True)
     if np.isnan(list(scores.values())).any():
         return Winner(None)
-    best, second, *_ = sorted(scores, key=lambda s: -scores[s].mean())
-    return Winner(best, clear=difference(scores[best], scores[second]).low > 0)
+    best, second, *_ = sorted(scores, key=lambda s: -sign_of_better(measure) * scores[s].mean())
+    return Winner(best, clear=lead_of(scores[best], scores[second], measure)["lead"] > 0)
+
+
+def lead_of(values: np.ndarray, other: np.ndarray, measure: str) -> dict[str, float]:
+    """A comparison's row, with `lead`: +1 where `values` are clearly better, -1 worse, else 0."""
+    row = against(values, other) | {"copes": True}
+    return row | {"lead": change_of(row, row).direction * sign_of_better(measure)}
 
 
 def overloads(sweep: Sweep) -> Iterator[dict[str, Overload]]:
@@ -63,31 +67,3 @@ def measure_rows(sweep: Sweep, measure: str) -> pd.DataFrame:
         ),
         comparable=rows["copes"] & base_copes,
     )
-
-
-def headline(sweep: Sweep) -> str:
-    """How often each scheme wins on the first measure, and how often it does not cope."""
-    measure, schemes = sweep.experiment.measures[0], sweep.experiment.schemes
-    label, points = MEASURES[measure].label, [runs for _, runs in sweep.by_point()]
-    found = list(overloads(sweep))
-    if all(len(each) == len(schemes) for each in found):
-        return f"{label}: no scheme copes at any setting, so none is best."
-    jammed = _tally([name for each in found for name in each], "does not cope", len(points))
-    if len(schemes) < 2:
-        return f"{label} against {' and '.join(sweep.experiment.vary)}. {jammed}".strip()
-    winners = [winner(runs, measure) for runs in points]
-    best = _tally([w.scheme for w in winners if w.clear], "is clearly best", len(points))
-    alone = _tally(
-        [w.scheme for w in winners if w.alone], "is the only one that copes", len(points)
-    )
-    if not best and not alone:
-        best = "no scheme is clearly best at any setting."
-    return " ".join(filter(None, (f"{label}:", best, alone, jammed)))
-
-
-def _tally(schemes: list[Any], predicate: str, points: int) -> str:
-    if not schemes:
-        return ""
-    (leader, most), *others = pd.Series(schemes).value_counts().items()
-    rest = "".join(f", {scheme} at {count}" for scheme, count in others)
-    return f"{leader} {predicate} at {most} of {points} settings{rest}."

@@ -8,18 +8,20 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from skipstop.experiments.sweep.break_even import key_title
-from skipstop.results.metrics import CAPACITY, MEASURES
+from skipstop.results.metrics import CAPACITY, MEASURES, metric_of
 from skipstop.results.overload import NOT_COMPARABLE
+from skipstop.scenario.labels import capital, key_title, key_value
 from skipstop.viz.charts import style
-from skipstop.viz.charts.style import styled, text
+from skipstop.viz.charts.style import scheme_text, styled, text
 
 _MOST_LABELLED_CELLS = 120
 _LABEL_SHARE = 0.025  # of the chart's width
 _CROSS_ROW = 0.06  # of the chart's height
 
 
-def curves(rows: pd.DataFrame, key: str, numeric: bool, relative: bool) -> go.Figure:
+def curves(
+    rows: pd.DataFrame, key: str, numeric: bool, relative: bool, currency: str = ""
+) -> go.Figure:
     """One measure of each scheme against one key: itself, or its change against the first.
 
     `rows` are from `measure_rows`. A curve is broken wherever it is not comparable.
@@ -28,8 +30,10 @@ def curves(rows: pd.DataFrame, key: str, numeric: bool, relative: bool) -> go.Fi
     columns = ["change_pct", "change_low", "change_high"] if relative else ["mean", "low", "high"]
     rows = rows.sort_values(key, kind="stable") if numeric else rows
     drawn = rows[columns].where(rows["comparable" if relative else "copes"])
+    kind = metric_of(rows["metric"].iloc[0], currency)
+    drawn = drawn if relative else drawn / kind.per
     rows = rows.assign(
-        x=rows[key] if numeric else [text(value) for value in rows[key]],
+        x=rows[key] if numeric else [text(key_value(value)) for value in rows[key]],
         **dict(zip(("y", "y_low", "y_high"), (drawn[name] for name in columns), strict=True)),
     )
     for scheme in list(colours)[relative:]:
@@ -40,10 +44,12 @@ def curves(rows: pd.DataFrame, key: str, numeric: bool, relative: bool) -> go.Fi
         else:
             margins = {"array": curve["y_high"] - curve["y"]}
             look = {"mode": "markers", "marker_size": 10, "error_y": margins}
-        figure.add_scatter(name=text(scheme), x=curve["x"], y=curve["y"], line_color=colour, **look)
-    y_title = MEASURES[rows["metric"].iloc[0]].title
+        figure.add_scatter(
+            name=scheme_text(scheme), x=curve["x"], y=curve["y"], line_color=colour, **look
+        )
+    y_title = text(kind.title)
     if relative:
-        y_title = f"Change against {text(next(iter(colours)))} (%)"
+        y_title = f"Change against {scheme_text(next(iter(colours)))} (%)"
         figure.update_yaxes(rangemode="tozero")
     figure.update_xaxes(type="linear" if numeric else "category", zeroline=False)
     styled(figure, text(key_title(key)), y_title, 360, showlegend=True)
@@ -58,11 +64,14 @@ def against(across: pd.DataFrame, up: pd.DataFrame, key: str) -> go.Figure:
     Both are from `measure_rows`.
     """
     colours, figure = style.colours(across["scheme"]), go.Figure()
-    rows = across.assign(y=up["mean"].where(up["copes"])).sort_values(key, kind="stable")
+    x_kind, y_kind = (MEASURES[each["metric"].iloc[0]] for each in (across, up))
+    rows = across.assign(
+        mean=across["mean"] / x_kind.per, y=up["mean"].where(up["copes"]) / y_kind.per
+    ).sort_values(key, kind="stable")
     for scheme, colour in colours.items():
         curve = rows[rows["scheme"] == scheme]
         figure.add_scatter(
-            name=text(scheme),
+            name=scheme_text(scheme),
             x=curve["mean"].where(curve["copes"]),
             y=curve["y"],
             text=_sparse(curve[key], curve["mean"], np.ptp(rows["mean"].dropna().tolist() or [0])),
@@ -73,10 +82,9 @@ def against(across: pd.DataFrame, up: pd.DataFrame, key: str) -> go.Figure:
             line_color=colour,
             cliponaxis=False,
         )
-    titles = (MEASURES[each["metric"].iloc[0]].title for each in (across, up))
-    styled(figure, next(titles), next(titles), 420, showlegend=True)
+    styled(figure, x_kind.title, y_kind.title, 420, showlegend=True)
     left_out = dict.fromkeys(
-        f"{each}: those points are left out." for each in rows["overload"].dropna()
+        capital(f"{each}: those points are left out.") for each in rows["overload"].dropna()
     )
     return style.caution(figure, list(left_out))
 
@@ -122,7 +130,7 @@ def _add_crosses(
             showlegend=False,
         )
         usual = Counter(rows["overload"]).most_common(1)[0][0]
-        lines.append(f"{usual}.")
+        lines.append(capital(f"{usual}."))
     if by_scheme and not at_value:
         border = 1 - min(_CROSS_ROW * len(by_scheme), 0.4)
         strip = {"domain": [border, 1], "range": [0.5 - len(by_scheme), 0.5], "visible": False}
@@ -136,7 +144,7 @@ def winner_map(points: pd.DataFrame, across: str, down: str, schemes: list[str])
     A point has its winning `scheme`, whether that is `sure`, the cell's `words` and its `hover`.
     """
     colours = style.colours(schemes)
-    paints = ["#f5f6f8", *(paint for c in colours.values() for paint in (style.faint(c, 0.25), c))]
+    paints = ["white", *(paint for c in colours.values() for paint in (style.faint(c, 0.25), c))]
     xs, ys = (points[key].unique().tolist() for key in (across, down))
     cells = np.zeros((len(ys), len(xs)))
     words, hover = np.full((2, *cells.shape), "", object)
@@ -163,8 +171,14 @@ def winner_map(points: pd.DataFrame, across: str, down: str, schemes: list[str])
     )
     figure = go.Figure(heat)
     for scheme, colour in colours.items():
-        marker = {"color": colour, "symbol": "square", "size": 12}
-        figure.add_scatter(name=text(scheme), x=[None], y=[None], mode="markers", marker=marker)
+        style.add_key(figure, scheme_text(scheme), colour)
+    if not cells.all():
+        y, x = np.nonzero(cells == 0)
+        # Beside the cell's words, or else in their place.
+        cross = {"symbol": "x-thin", "size": 8, "line": {"color": style.MUTED, "width": 2}}
+        at_y = y + 0.3 * bool(heat.texttemplate)
+        look = {"mode": "markers", "marker": cross, "hoverinfo": "skip"}
+        figure.add_scatter(name="No winner", x=x, y=at_y, **look)
     styled(
         figure,
         text(key_title(across)),
@@ -173,5 +187,6 @@ def winner_map(points: pd.DataFrame, across: str, down: str, schemes: list[str])
         showlegend=True,
     )
     plain_axis = {"showgrid": False, "zeroline": False}
-    figure.update_xaxes(**plain_axis, **style.station_axis([str(x) for x in xs], 16))
-    return figure.update_yaxes(**plain_axis, **style.station_axis([str(y) for y in ys], 30))
+    figure.update_layout(xaxis_range=[-0.5, len(xs) - 0.5], yaxis_range=[-0.5, len(ys) - 0.5])
+    figure.update_xaxes(**plain_axis, **style.station_axis([key_value(x) for x in xs], 16))
+    return figure.update_yaxes(**plain_axis, **style.station_axis([key_value(y) for y in ys], 30))

@@ -9,11 +9,20 @@ import plotly.graph_objects as go
 from skipstop.calibration.observed.calibration import Calibration
 from skipstop.errors import listed
 from skipstop.readers.clock import format_clock
-from skipstop.results.metrics import missing, percent_change
+from skipstop.results.metrics import METRICS, Metric, missing, percent_change
 from skipstop.scenario.line import DIRECTIONS
+from skipstop.schedules.frequency import duration
 from skipstop.viz.charts import style
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
 
+_MINUTES, _SECONDS = Metric("", "min", 0, 2, 60), Metric("", "s", 0)
+_KINDS = {
+    "trip_s": _MINUTES._replace(label="Whole trip"),
+    "section_s": _SECONDS._replace(label="Section"),
+    "headway_cv": METRICS["headway_cv"],
+    "headway_s": _MINUTES._replace(label="Headway"),
+    "dwell_s": _SECONDS._replace(label="Dwell"),
+}
 _LOOKS = {
     "observed": ("Observed, fitted days", {"color": style.STEEL}),
     "checked": ("Observed, kept out", {"color": style.INK}),
@@ -42,7 +51,7 @@ def calibration_report(found: Calibration) -> Document:
         *section(
             "Whole trips",
             "trip_s",
-            f"The median seconds over the longest observed stretch. Errors are against {against}.",
+            f"The median minutes over the longest observed stretch. Errors are against {against}.",
         ),
         *section(
             "Each section",
@@ -56,9 +65,9 @@ def calibration_report(found: Calibration) -> Document:
             "headway_cv",
             "The headway's standard deviation over its mean (CV). Clockwork has 0. One figure for "
             "dispatch is fitted to a whole direction, so each platform is partly a test.",
-            "Headway CV",
+            METRICS["headway_cv"].title,
         ),
-        *section("Headway", "headway_s", "The mean seconds between departures."),
+        *section("Headway", "headway_s", "The mean minutes between departures."),
         *section("Dwell", "dwell_s", "The mean seconds from stopping to starting."),
     ]
     settings = found.scenario.settings
@@ -86,8 +95,8 @@ def _headline(rows: pd.DataFrame, truth: str) -> str:
         said.append(f"whole trips are within {fitted:.1f}% (untuned: {untuned:.1f}%)")
     if len(cvs):
         said.append(
-            f"the mean headway CV is {cvs['simulated'].mean():.2f} against an observed "
-            f"{cvs[truth].mean():.2f} (untuned: {cvs['untuned'].mean():.2f})"
+            f"headways vary by {cvs['simulated'].mean():.0%} of their mean, against an observed "
+            f"{cvs[truth].mean():.0%} (untuned: {cvs['untuned'].mean():.0%})"
         )
     figures = ", and ".join(said) or "there is too little to compare"
     if truth == "checked":
@@ -101,31 +110,27 @@ def _parameters(found: Calibration) -> Grid:
         name = found.scenario.network.lines[number].name
         of = f", {name}" if name else ""
         rows += [
-            [f"Headway{of}", "service.headway_s", _seconds(own.headways_s.values())],
-            [f"Spread of dispatch{of}", "service.dispatch_sd_s", _seconds(own.dispatch_sds_s)],
+            [f"Headway{of}", _durations(own.headways_s.values())],
+            [f"Irregularity of dispatch{of}", _durations(own.dispatch_sds_s)],
         ]
     rows += [
-        ["Spread of running", "running.spread_pct", f"{chosen.running_spread_pct:.1f}%"],
-        ["Typical dwell", "dwell.seconds", f"{found.scenario.settings.dwell.seconds:.0f} s"],
-        ["Spread of dwell", "dwell.spread_pct", f"{chosen.dwell_spread_pct:.1f}%"],
+        ["Irregularity of running", f"{chosen.running_spread_pct:.1f}%"],
+        ["Typical dwell", f"{found.scenario.settings.dwell.seconds:.0f} s"],
+        ["Irregularity of dwell", f"{chosen.dwell_spread_pct:.1f}%"],
     ]
-    return Grid(["", "Key", "Fitted"], rows, words=(0, 1))
+    return Grid(["", "Fitted"], rows)
 
 
-def _seconds(values: Collection[float]) -> str:
+def _durations(values: Collection[float]) -> str:
     """A range, where hours or directions differ."""
-    ends_s = dict.fromkeys(f"{end(values):.0f}" for end in (min, max))
-    return f"{' to '.join(ends_s)} s"
+    return " to ".join(dict.fromkeys(duration(round(end(values))) for end in (min, max)))
 
 
 def _grid(rows: pd.DataFrame, truth: str) -> Grid:
     real = ["observed", "checked"] if truth == "checked" else ["observed"]
 
     def cells(row: Any) -> list[str | Cell]:
-        is_cv = row["quantity"] == "headway_cv"
-
-        def number(value: float) -> str:
-            return "–" if missing(value) else f"{value:,.{2 * is_cv}f}"
+        is_cv, kind = row["quantity"] == "headway_cv", _KINDS[row["quantity"]]
 
         def error(value: float) -> str:
             if missing(value - row[truth]) or not (is_cv or row[truth]):
@@ -137,11 +142,11 @@ def _grid(rows: pd.DataFrame, truth: str) -> Grid:
         models = (row[model] for model in ("simulated", "untuned"))
         return [
             f"{place} ({', '.join(filter(None, (row['line'], row['direction'])))})",
-            *(number(row[name]) for name in real),
-            *(cell for value in models for cell in (number(value), error(value))),
+            *(kind.number(row[name]) for name in real),
+            *(cell for value in models for cell in (kind.number(value), error(value))),
         ]
 
-    header = ["", "Fitted days", "Kept out"][: 1 + len(real)]
+    header = [_KINDS[rows["quantity"].iloc[0]].title, "Fitted days", "Kept out"][: 1 + len(real)]
     return Grid(
         [*header, "Fitted model", "Error", "Untuned", "Error"],
         [cells(row) for _, row in rows.iterrows()],

@@ -17,7 +17,7 @@ from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
 from skipstop.viz.reports.network import line_chart, map_section
 from skipstop.viz.reports.power import power_section, reuse
-from skipstop.viz.reports.repeat import assumptions, schemes_option
+from skipstop.viz.reports.repeat import assumptions, perceived, schemes_option
 from skipstop.viz.reports.replay import trace
 from skipstop.viz.reports.sensitivity import sensitivity_sections
 
@@ -90,15 +90,9 @@ def comparison_report(comparison: Comparison, study: Sensitivity | None = None) 
 
 
 def _weights(comparison: Comparison) -> str:
-    given = comparison.scenario.settings.appraisal
-    cost = (
-        "" if given.is_priced else " The scenario gives no prices, so there is no operating cost."
-    )
-    return (
-        f"A journey is the wait and the ride. The perceived journey counts waiting "
-        f"{given.wait_weight:g} times, a ride in a full vehicle {given.crowding_weight:g} times, "
-        f"and {given.change_penalty_s / 60:.3g} min for each change of vehicle.{cost}"
-    )
+    unpriced = " The scenario gives no prices, so there is no operating cost."
+    scenario = comparison.scenario
+    return perceived(scenario) + unpriced * (not scenario.settings.appraisal.is_priced)
 
 
 def _figures(comparison: Comparison) -> Grid:

@@ -13,6 +13,7 @@ from skipstop.results.overload import joined
 from skipstop.scenario import Scenario
 from skipstop.scenario.demand_settings import DemandSettings
 from skipstop.scenario.export import to_toml
+from skipstop.scenario.labels import scheme_label
 from skipstop.scenario.network import Network
 from skipstop.scenario.portable import portable
 from skipstop.schedules.fit import matches
@@ -69,6 +70,15 @@ def _toml(value: Any) -> str:
     return repr(value).lower()
 
 
+def perceived(scenario: Scenario) -> str:
+    given = scenario.settings.appraisal
+    return (
+        f"A journey is the wait and the ride. The perceived journey counts waiting "
+        f"{given.wait_weight:g} times, a ride in a full vehicle {given.crowding_weight:g} times, "
+        f"and {given.change_penalty_s / 60:.3g} min for each change of vehicle."
+    )
+
+
 def _extent(network: Network) -> str:
     sizes = [
         f"{len(line) - line.is_ring} stations in {line.length_m / 1000:,.1f} km"
@@ -109,7 +119,7 @@ def _ways(scenario: Scenario) -> str:
 def _driving(scenario: Scenario) -> str:
     settings = scenario.settings
     own = [
-        f"{table.supplement_pct:g}% under {name}"
+        f"{table.supplement_pct:g}% under {scheme_label(name)}"
         for name, table in settings.schemes.items()
         if table.supplement_pct is not None
     ]
@@ -133,7 +143,7 @@ def _irregularity(scenario: Scenario) -> str:
     }
     if varied := [said for said, spread in spreads.items() if spread]:
         return f"Chance varies {joined(varied)}, as a standard deviation under every scheme."
-    return "Vehicles are dispatched on time; service.dispatch_sd_s makes that irregular."
+    return "Vehicles are dispatched on time."
 
 
 def _fit_grid(scenario: Scenario) -> Grid | None:
@@ -155,6 +165,9 @@ def assumptions(
     """What the figures rest on, and the scenario and command that repeat them."""
     settings, network = scenario.settings, scenario.network
     demand, dwell = settings.demand, settings.dwell
+    choice = "the one whose vehicle is due first"
+    if demand.platform_choice == "random":
+        choice = "at random among those that serve their station"
     walking = (
         f"walk to it at {demand.walk_speed_ms:g} m/s"
         if demand.walk_speed_ms
@@ -174,8 +187,8 @@ def assumptions(
         [
             f"{_extent(network)} Demand comes from {named.basis}, and does not respond to the "
             "service.",
-            f"Passengers choose a sub-platform ({demand.platform_choice}), {walking}, and board in "
-            f"order of entry. {standing}. {_overtaking(network)}",
+            f"Where a platform has coloured parts, passengers choose {choice}, and {walking}. "
+            f"They board in order of entry. {standing}. {_overtaking(network)}",
             *([] if network.is_plain else [_ways(scenario)]),
             f"{_driving(scenario)} {_irregularity(scenario)}",
             "The intervals cover chance in the passengers and the service. They do not cover "

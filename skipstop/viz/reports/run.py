@@ -1,6 +1,7 @@
 """The operator's report of one run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,15 +9,18 @@ import plotly.graph_objects as go
 
 from skipstop.errors import InputError
 from skipstop.experiments.basis import signalling
+from skipstop.experiments.portrait import rule_of
 from skipstop.readers.clock import format_clock
-from skipstop.results.metrics import METRICS
+from skipstop.results.metrics import METRICS, metrics_of_run, missing
 from skipstop.results.operations import LONGEST_PROPOSED_DWELL_S
 from skipstop.results.overload import NOT_COMPARABLE, find_overload
 from skipstop.results.result import Result
 from skipstop.results.totals import section_passengers, stations_along
+from skipstop.scenario.labels import capital, scheme_label, spelled_out
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.scenario.network import Network
 from skipstop.schedules.fit import provenance
+from skipstop.schedules.frequency import duration
 from skipstop.viz.charts import diagrams, energy_use, style
 from skipstop.viz.charts.lines import line_number
 from skipstop.viz.charts.style import styled
@@ -24,7 +28,7 @@ from skipstop.viz.reports.cells import coping_text
 from skipstop.viz.reports.document import Chart, Document, Grid, Section
 from skipstop.viz.reports.network import line_chart, map_section
 from skipstop.viz.reports.power import power_section, reuse
-from skipstop.viz.reports.repeat import assumptions
+from skipstop.viz.reports.repeat import assumptions, perceived
 from skipstop.viz.reports.replay import trace
 
 _SHOWN_S = 1800
@@ -33,7 +37,8 @@ _MOST_ROWS = 300
 
 def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None) -> Document:
     scenario, summary, network = result.scenario, result.summary, result.scenario.network
-    delay_s = METRICS["mean_delay_s"].amount(summary["mean_delay_s"])
+    label, prices = scheme_label(result.scheme), scenario.settings.appraisal
+    metrics = metrics_of_run(prices.is_priced, prices.currency)
     proposed = tables["proposed_dwell"]
     longer = proposed[proposed["proposed_dwell_s"] > proposed["planned_dwell_s"] + 1]
     line = ["line"] if "line" in proposed else []
@@ -42,17 +47,18 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
     by_train = tables["distance_by_train"].merge(tables["delay_by_train"], on=[*line, "vehicle"])
     line_title = ["Line"] * len(line)
     overload = find_overload(result.scheme, [result.shortfalls])
-    caution = f"{overload}, so its figures are {NOT_COMPARABLE}. " if overload else ""
+    caution = capital(f"{overload}, so its figures are {NOT_COMPARABLE}. ") if overload else ""
     shown = ("--report",) if trip is None else ("--trip", trip)
     sections = [
         Section(
             "Summary",
+            [perceived(scenario)],
             table=Grid(
-                ["", result.scheme],
+                ["", label],
                 [
                     ["Service", str(result.frequency)],
                     ["Copes", coping_text(overload)],
-                    *([m.title, m.number(summary[name])] for name, m in METRICS.items()),
+                    *([m.title, m.number(summary[name])] for name, m in metrics.items()),
                 ],
             ),
         ),
@@ -63,7 +69,10 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
         ),
         Section(
             "Planned against actual",
-            ["Half an hour going up, around the greatest delay. timetable.csv has every call."],
+            [
+                "Half an hour going up, which is from a line's first station to its last, around "
+                "the greatest delay. timetable.csv has every call."
+            ],
             charts=[
                 line_chart(_timetable(result, tables["timetable"], number), network, number)
                 for number in range(len(network.lines))
@@ -129,12 +138,29 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
     ]
     return Document(
         scenario.name,
-        f"One run of {result.scheme} with seed {result.seed}; {signalling(scenario)}. "
-        f"{provenance(scenario)}",
-        f"{caution}{summary['delivered']:,} people were carried, {summary['left_behind']:,} were "
-        f"left behind at least once, and the mean delay was {delay_s}.",
+        " ".join(
+            [
+                f"One run of {label}, with seed {result.seed}.",
+                *spelled_out([result.scheme]),
+                rule_of(scenario, result.scheme),
+                f"{capital(signalling(scenario))}. {provenance(scenario)}",
+            ]
+        ),
+        caution + _outcome(summary),
         sections,
         warnings=result.warnings,
+    )
+
+
+def _outcome(summary: Mapping[str, Any]) -> str:
+    journey, delay = (
+        METRICS[name].amount(summary[name]) for name in ("mean_journey_s", "mean_delay_s")
+    )
+    took = "" if missing(summary["mean_journey_s"]) else f", in {journey} on average"
+    late = "" if missing(summary["mean_delay_s"]) else f", and the mean delay was {delay}"
+    return (
+        f"{summary['delivered']:,} people were carried{took}. {summary['left_behind']:,} were left "
+        f"behind at least once{late}."
     )
 
 
@@ -232,7 +258,7 @@ def _left_behind(table: pd.DataFrame, network: Network) -> Section:
     times = range(table["from_s"].min(), table["from_s"].max() + 1, 900)
     count, extra_s = table["people"].sum(), table["extra_wait_s"].sum()
     said = (
-        f"{count:,} people waited {extra_s / count:,.0f} s longer on average, "
+        f"{count:,} people waited {duration(extra_s / count)} longer on average, "
         f"{extra_s / 3600:,.0f} hours in all."
     )
     drawn = _for_each_line(table, network, lambda rows, names: _crowds(rows, names, times))

@@ -6,47 +6,74 @@ from typing import Any
 import pandas as pd
 
 from skipstop.experiments.change import change_of
-from skipstop.experiments.sweep.break_even import break_evens, is_numeric
+from skipstop.experiments.sweep.grid import is_numeric
 from skipstop.experiments.sweep.sweep import Sweep
-from skipstop.experiments.sweep.winners import headline, measure_rows, winner
-from skipstop.results.metrics import MEASURES, sign_of_better
+from skipstop.experiments.sweep.verdict import coping, headline, standings
+from skipstop.experiments.sweep.winners import measure_rows, winner
+from skipstop.results.metrics import MEASURES, Metric, metric_of, sign_of_better
 from skipstop.results.overload import NOT_COMPARABLE, joined
+from skipstop.scenario.labels import (
+    capital,
+    key_amount,
+    key_label,
+    key_title,
+    key_value,
+    scheme_label,
+    spelled_out,
+)
 from skipstop.scenario.scheme_settings import BUILT_IN_SCHEMES
 from skipstop.viz.charts.sweep import against, curves, winner_map
 from skipstop.viz.reports.cells import change_cell, coping_text, mean_cell
 from skipstop.viz.reports.document import Cell, Chart, Document, Grid, Section
 from skipstop.viz.reports.repeat import how_to_repeat, schemes_option, vary_option
 
-_MOST_SENTENCES, _MOST_MAPS, _MOST_FAILURES = 16, 8, 50
+_MOST_MAPS, _MOST_FAILURES = 8, 50
 _MOST_POINTS_PRINTED, _MOST_POINTS_REPORTED = 24, 200
 
 
 def sweep_report(stored: Sweep) -> Document:
     sweep = stored.for_readers
     experiment = sweep.experiment
-    findings = {}
-    for measure in experiment.measures:
-        said = break_evens(sweep, measure)
-        if len(said) > _MOST_SENTENCES:
-            more = f"{len(said) - _MOST_SENTENCES} more can be read from summary.csv."
-            said[_MOST_SENTENCES:] = [more]
-        if said:
-            findings[MEASURES[measure].label] = said
+    findings = {
+        "The schemes": _schemes(sweep),
+        **{MEASURES[name].label: standings(sweep, name) for name in experiment.measures},
+        "Who does not cope": coping(sweep),
+    }
     sections = [_measure_section(sweep, measure) for measure in experiment.measures]
     sections += _energy_against_time(sweep)
     if len(failed := sweep.failures):
-        shown = failed[[*experiment.vary, "scheme", "seed", "error"]].head(_MOST_FAILURES)
-        grid = Grid(list(shown), shown.astype(str).to_numpy().tolist(), range(shown.shape[1]))
+        shown = [
+            [
+                *(key_value(run[key]) for key in experiment.vary),
+                *(scheme_label(run["scheme"]), str(run["seed"]), run["error"]),
+            ]
+            for run in failed.head(_MOST_FAILURES).to_dict("records")
+        ]
+        header = [*map(key_title, experiment.vary), "Scheme", "Seed", "Error"]
+        grid = Grid(header, shown, range(len(header)))
         sections.append(Section("Runs that failed", ["runs.csv has them all."], grid))
     return Document(
         experiment.name,
+        f"Varied: {joined([key_label(key) for key in experiment.vary])}. "
         f"{experiment.basis}. {len(sweep.runs):,} runs, with {experiment.replications} "
         f"replications of each scheme at each point. {experiment.notes}",
         headline(sweep),
         [*sections, Section("Assumptions", [_repeat(stored)], code=stored.printed.toml)],
-        findings,
+        {title: said for title, said in findings.items() if said},
         sweep.warnings,
     )
+
+
+def _schemes(sweep: Sweep) -> list[str]:
+    """An older sweep did not store what its schemes are."""
+    names, rules = sweep.experiment.schemes, sweep.experiment.rules
+    roles = {names[0]: ", the baseline"} if names[1:] else {}
+    said = [
+        f"{capital(scheme_label(name))}{roles.get(name, '')}: {rules[name]}"
+        for name in names
+        if name in rules
+    ]
+    return [*said, *filter(None, [" ".join(spelled_out(names))])]
 
 
 def _repeat(sweep: Sweep) -> str:
@@ -78,15 +105,21 @@ def means_grid(sweep: Sweep, measure: str, most_points: int = _MOST_POINTS_PRINT
             change = change_cell(row, rows[0], sign_of_better(measure))
             cells.append(
                 [
-                    *(str(row[key]) if row is rows[0] else "" for key in keys),
-                    *(row["scheme"], row["service"] or "–"),
+                    *(key_value(row[key]) if row is rows[0] else "" for key in keys),
+                    *(scheme_label(row["scheme"]), row["service"] or "–"),
                     "no result" if failed else coping_text(row["overload"]),
                     mean_cell(row),
                     *(["" if row is rows[0] else change] if rivals else []),
                 ]
             )
-    header = [*keys, "Scheme", "Service", "Copes", MEASURES[measure].title]
-    return Grid(header + [f"Against {base}"] * bool(rivals), cells, range(len(keys) + 3))
+    header = [*map(key_title, keys), "Scheme", "Service", "Copes", _metric(sweep, measure).title]
+    return Grid(
+        header + [f"Against {scheme_label(base)}"] * bool(rivals), cells, range(len(keys) + 3)
+    )
+
+
+def _metric(sweep: Sweep, measure: str) -> Metric:
+    return metric_of(measure, sweep.experiment.currency)
 
 
 def _by_point(sweep: Sweep, measure: str) -> list[list[Any]]:
@@ -115,8 +148,8 @@ def _energy_against_time(sweep: Sweep) -> list[Section]:
         return []
     journey, energy = (measure_rows(sweep, measure) for measure in measures)
     said = (
-        f"Each point is labelled with its {keys[0]}. Where one curve lies below another, that "
-        "scheme uses less energy for the same journey time."
+        f"Each point is labelled with its {key_label(keys[0])}. Where one curve lies below "
+        "another, that scheme uses less energy for the same journey time."
     )
     chart = Chart(against(journey, energy, keys[0]))
     return [Section("Energy against journey time", [said], charts=[chart])]
@@ -126,8 +159,11 @@ def _curves(sweep: Sweep, measure: str, keys: list[str]) -> tuple[list[str], lis
     (key,), rows = keys, measure_rows(sweep, measure)
     numeric, base = is_numeric(sweep.experiment.vary[key]), sweep.experiment.schemes[0]
     compared = bool(rows["comparable"][rows["scheme"] != base].any())
-    figures = [curves(rows, key, numeric, relative) for relative in (False, True)[: 1 + compared]]
-    said = ["Bands are 95% intervals."]
+    currency = sweep.experiment.currency
+    figures = [
+        curves(rows, key, numeric, relative, currency) for relative in (False, True)[: 1 + compared]
+    ]
+    said = [f"{'Bands' if numeric else 'Bars'} are 95% intervals."]
     if rows["overload"].notna().any():
         said.append(
             "A cross marks a value at which the scheme of that colour does not cope. Its figures "
@@ -139,36 +175,42 @@ def _curves(sweep: Sweep, measure: str, keys: list[str]) -> tuple[list[str], lis
 def _maps(sweep: Sweep, measure: str, keys: list[str]) -> tuple[list[str], list[Chart]]:
     schemes = sweep.experiment.schemes
     points = pd.DataFrame(
-        point | _map_cell(runs, rows, measure)
+        point | _map_cell(runs, rows, measure, _metric(sweep, measure))
         for (point, runs), rows in zip(sweep.by_point(), _by_point(sweep, measure), strict=True)
     )
     facets = list(points.groupby(keys[2:], sort=False)) if keys[2:] else [((), points)]
     maps = [
         Chart(
             winner_map(facet, keys[0], keys[1], schemes),
-            ", ".join(f"{key} = {value}" for key, value in zip(keys[2:], values, strict=True)),
+            capital(
+                ", ".join(
+                    f"{key_label(key)}: {key_amount(key, facet[key].tolist()[0])}"
+                    for key in keys[2:]
+                )
+            ),
         )
-        for values, facet in facets[:_MOST_MAPS]
+        for _, facet in facets[:_MOST_MAPS]
     ]
     said = (
-        f"The best of the schemes that cope at each point, with its change against {schemes[0]} "
-        "where that copes too. A pale cell's lead over the runner-up is within chance."
+        f"The best of the schemes that cope at each point, with its change against "
+        f"{scheme_label(schemes[0])} where that copes too. A pale cell's lead over the runner-up "
+        "is within chance, or under 0.1%."
     )
     cut = [f"The first {_MOST_MAPS} of {len(facets)} maps are shown."] * (len(facets) > _MOST_MAPS)
     return [said, *cut], maps
 
 
-def _map_cell(runs: pd.DataFrame, rows: list[Any], measure: str) -> dict[str, Any]:
+def _map_cell(runs: pd.DataFrame, rows: list[Any], measure: str, kind: Metric) -> dict[str, Any]:
     found, base = winner(runs, measure), rows[0]
     overloads = [row["overload"] for row in rows if row["overload"]]
     words, remark = ["no scheme copes" if len(overloads) == len(rows) else "no result"], []
     if found.scheme is not None:
         row = next(row for row in rows if row["scheme"] == found.scheme)
         relative = row is not base and row["comparable"]
-        figure = change_of(row, base).text if relative else MEASURES[measure].amount(row["mean"])
-        words = [found.scheme, figure]
+        figure = change_of(row, base).text if relative else kind.amount(row["mean"])
+        words = [scheme_label(found.scheme), figure]
         if overloads:
-            remark = [f"not coping: {joined([each.scheme for each in overloads])}"]
+            remark = [f"not coping: {joined([scheme_label(each.scheme) for each in overloads])}"]
     return {
         "scheme": found.scheme,
         "sure": found.clear or found.alone,

@@ -16,9 +16,9 @@ from support import SMALL, scenario, sets, write
 import skipstop
 from skipstop.experiments.intervals import interval
 from skipstop.experiments.runner.jobs import replication_seed
-from skipstop.experiments.sweep.break_even import break_evens
 from skipstop.experiments.sweep.grid import make_grid
 from skipstop.experiments.sweep.sweep import run_sweep
+from skipstop.experiments.sweep.verdict import standings
 from skipstop.schedules.schemes.plain import AllStop
 
 pytestmark = pytest.mark.xdist_group("sweep")
@@ -216,9 +216,9 @@ def test_the_break_even_is_where_the_closed_form_puts_it(tmp_path):
     )
     vary = {"dwell.seconds": [10, 30, 50, 70]}
     done = run_sweep(line, vary, tmp_path / "out", ["all-stop", "long"], 5, jobs=1)
-    (sentence,) = break_evens(done, "mean_journey_s")
-    assert "long loses to all-stop up to" in sentence and "wins above" in sentence
-    assert float(sentence.split("≈ ")[1].split()[0]) == pytest.approx(60 - 20, abs=2)
+    (sentence,) = standings(done, "mean_journey_s")
+    assert "loses where the dwell is 10 or 30 s" in sentence and "above that, long is" in sentence
+    assert float(sentence.split("about ")[1].split()[0]) == pytest.approx(60 - 20, abs=2)
 
 
 def test_capacity_and_own_schemes_can_be_swept():

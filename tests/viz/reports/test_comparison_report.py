@@ -105,6 +105,21 @@ def test_a_runs_report_states_its_service_and_its_rate():
     assert [*up.y, *down.y] == pytest.approx([20] * 12, rel=0.02)  # from a quarter of an hour
 
 
+def test_a_runs_report_says_what_its_scheme_is_and_gives_a_cost_only_at_a_price():
+    prices = {"appraisal.per_kwh": 2, "appraisal.currency": "zł"}
+    for changes in ({}, prices):
+        result = skipstop.run(scenario(SMALL, {"end": "07:05"}, changes), "htom")
+        made, summary = run_report(result, operating_tables(result), None), result.summary
+        rows = dict(texts(section(made, "Summary").table))
+        costs = {title: text for title, text in rows.items() if "cost" in title}
+        assert costs == (
+            {"Operating cost (zł)": f"{2 * summary['net_kwh']:,.0f}"} if changes else {}
+        )
+    assert rows["Perceived journey (min)"] == f"{summary['mean_perceived_s'] / 60:.2f}"
+    assert f"in {summary['mean_journey_s'] / 60:.2f} min on average" in made.headline
+    assert "HTOM is the Heavy Traffic Operating Mode. Driverless wagons hop" in made.about
+
+
 def test_a_runs_report_puts_delay_and_crowds_where_they_were():
     result = skipstop.run(scenario(SMALL))
     delays = {
@@ -121,11 +136,11 @@ def test_a_runs_report_puts_delay_and_crowds_where_they_were():
         "down": [0, 0, 0, 0, 0, 4],
     }
     left = section(made, "People left behind")
-    assert left.text == ["60 people waited 120 s longer on average, 2 hours in all."]
+    assert left.text == ["60 people waited 2 min longer on average, 2 hours in all."]
     assert list(np.nan_to_num(left.charts[0].figure.data[0].z[:, 0])) == [0, 0, 50, 10, 0, 0]
 
 
 def test_a_runs_report_says_first_that_it_does_not_cope():
     result = skipstop.run(scenario(SMALL, {"wagon.capacity": 1, "service.clear_within_h": 0.1}))
     made = run_report(result, operating_tables(result), None)
-    assert made.headline.startswith("all-stop does not cope at ")
+    assert made.headline.startswith("All-stop does not cope at ")

@@ -34,5 +34,5 @@ def test_a_sweep_of_the_supplement_draws_energy_against_journey_time(tmp_path):
     sections = {each.title: each for each in sweep_report(Sweep.read(tmp_path)).sections}
     (curve,) = sections["Energy against journey time"].charts[0].figure.data
     assert list(curve.text) == ["0", "20"]
-    assert list(curve.x) == pytest.approx(runs.mean_journey_s[::-1].tolist())
+    assert list(curve.x) == pytest.approx((runs.mean_journey_s[::-1] / 60).tolist())
     assert list(curve.y) == pytest.approx(runs.net_kwh[::-1].tolist())
