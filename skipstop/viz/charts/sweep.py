@@ -164,7 +164,6 @@ def winner_map(points: pd.DataFrame, across: str, down: str, schemes: list[str])
         text=words.tolist(),
         hovertext=hover.tolist(),
         texttemplate="%{text}" if cells.size <= _MOST_LABELLED_CELLS and len(xs) <= 12 else None,
-        textfont_size=12,
         hoverinfo="text",
         xgap=2,
         ygap=2,
@@ -183,7 +182,7 @@ def winner_map(points: pd.DataFrame, across: str, down: str, schemes: list[str])
         figure,
         text(key_title(across)),
         text(key_title(down)),
-        max(300, 120 + 58 * min(len(ys), 14)),
+        max(360, 120 + 58 * min(len(ys), 14)),
         showlegend=True,
     )
     plain_axis = {"showgrid": False, "zeroline": False}

@@ -93,12 +93,15 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
             ["The rate of calls in each station's busiest hour, or part of an hour."],
             charts=_by_station(rates, network, "trains_per_hour", "Trains an hour"),
         ),
+        *_energy(result),
+        *_speeds(result, trip),
         Section(
             "Proposed dwell",
             [
                 "A proposal covers nine calls in ten, rounded up to 5 s and capped at "
                 f"{LONGEST_PROPOSED_DWELL_S} s. {len(longer):,} of {len(proposed):,} are longer "
-                "than planned; proposed_dwell.csv has them all."
+                "than planned; proposed_dwell.csv has them all.",
+                *_cut(longer),
             ],
             _grid(
                 longer,
@@ -117,6 +120,7 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
         ),
         Section(
             "Trains",
+            _cut(by_train),
             table=_grid(
                 by_train[
                     [*line, "vehicle", "trips", "km", "mean_departure_delay_s", "max_delay_s"]
@@ -132,8 +136,6 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
                 1 + len(line),
             ),
         ),
-        *_energy(result),
-        *_speeds(result, trip),
         assumptions(scenario, "run", ["--scheme", result.scheme, "--seed", result.seed, *shown]),
     ]
     return Document(
@@ -153,15 +155,14 @@ def run_report(result: Result, tables: dict[str, pd.DataFrame], trip: int | None
 
 
 def _outcome(summary: Mapping[str, Any]) -> str:
-    journey, delay = (
-        METRICS[name].amount(summary[name]) for name in ("mean_journey_s", "mean_delay_s")
+    journey_s, delay_s, left = (
+        summary[n] for n in ("mean_journey_s", "mean_delay_s", "left_behind")
     )
-    took = "" if missing(summary["mean_journey_s"]) else f", in {journey} on average"
-    late = "" if missing(summary["mean_delay_s"]) else f", and the mean delay was {delay}"
-    return (
-        f"{summary['delivered']:,} people were carried{took}. {summary['left_behind']:,} were left "
-        f"behind at least once{late}."
-    )
+    journey = METRICS["mean_journey_s"].amount(journey_s)
+    took = "" if missing(journey_s) else f", in {journey} on average"
+    behind = f"{left:,} were left behind at least once" if left else "Nobody was left behind"
+    late = "" if missing(delay_s) else f", and the mean delay was {duration(delay_s)}"
+    return f"{summary['delivered']:,} people were carried{took}. {behind}{late}."
 
 
 def _energy(result: Result) -> list[Section]:
@@ -174,6 +175,10 @@ def _energy(result: Result) -> list[Section]:
         Section("Energy", said, charts=[Chart(energy_use(table))]),
         power_section(result.scenario, [result]),
     ]
+
+
+def _cut(table: pd.DataFrame) -> list[str]:
+    return [f"The first {_MOST_ROWS} of {len(table):,} rows are shown."] * (len(table) > _MOST_ROWS)
 
 
 def _grid(table: pd.DataFrame, header: list[str], words: int) -> Grid | None:

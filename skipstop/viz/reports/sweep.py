@@ -132,6 +132,8 @@ def _measure_section(sweep: Sweep, measure: str) -> Section:
     vary = sweep.experiment.vary
     keys = [key for key, values in vary.items() if len(values) > 1] or list(vary)[:1]
     said, charts = (_curves if len(keys) == 1 else _maps)(sweep, measure, keys)
+    if measure == "mean_perceived_s":
+        said.insert(0, "This is the journey, with extra weight on waiting, crowding and changes.")
     table = means_grid(sweep, measure, _MOST_POINTS_REPORTED)
     if table is None:
         said.append("summary.csv has each scheme's service and figures at each point.")

@@ -39,8 +39,12 @@ class Table:
         names = ["all-stop", "ltom", "htom", "ab"][:count]
         experiment = Experiment.model_construct(
             vary={"dwell.seconds": dwells, "service.wagons_per_hour": self.vary["frequency"]},
-            schemes=names, replications=3, seed=1, cases=[names] * size,
-            measures=[JOURNEY], figures=[JOURNEY],
+            schemes=names,
+            replications=3,
+            seed=1,
+            cases=[names] * size,
+            measures=[JOURNEY],
+            figures=[JOURNEY],
         )
         outcomes = [
             outcome(names[s], bool(self.jams[p, s]), **{JOURNEY: self.values[p, r, s]})
