@@ -13,6 +13,7 @@ from support import SMALL, scenario, sets, write
 import skipstop
 from skipstop.experiments.compare.comparison import Comparison, run_comparison
 from skipstop.experiments.sweep.grid import make_grid
+from skipstop.scenario.portable import portable
 from skipstop.schedules.schemes.cycle import Cycle
 from skipstop.viz.reports.comparison import comparison_report
 from skipstop.viz.reports.repeat import vary_option
@@ -149,3 +150,13 @@ def test_what_only_python_can_say_gets_no_command(tmp_path):
     )
     said = comparison_report(done).sections[-1].text[-1]
     assert said.startswith("No command repeats this") and "and run: skipstop" not in page
+
+
+def test_files_in_doubt_or_from_another_system_are_named_without_their_folders():
+    stored = {
+        "line": {"profile": "C:/Users/ann/limits.csv"},
+        "uncertain": {"demand.file": ["/home/ann/may/od.csv", "../../ann/june/od.csv"]},
+    }
+    printed = portable(tomli_w.dumps(stored))
+    assert printed.needed == ["limits.csv", "may/od.csv", "june/od.csv"]
+    assert "ann" not in printed.toml and all(name in printed.toml for name in printed.needed)
