@@ -20,10 +20,12 @@ def shared_service(checked: Sequence[Plan]) -> tuple[str, str]:
     if len(by_line) == 1:
         return by_line[0]
     kinds = dict.fromkeys(kind for kind, _ in by_line)
-    names = (service.line.name for service in checked[0].services)
+    lines: dict[str, list[str]] = {}
+    for service, (_, amount) in zip(checked[0].services, by_line, strict=True):
+        lines.setdefault(amount[2:] or "as each scheme has it", []).append(service.line.name)
     amounts = (
-        f"{name} {amount[2:] or 'as each scheme has it'}"
-        for name, (_, amount) in zip(names, by_line, strict=True)
+        f"{amount} on {'each line' if len(lines) == 1 else joined(names)}"
+        for amount, names in lines.items()
     )
     return next(iter(kinds)) if len(kinds) == 1 else "By line", f": {', '.join(amounts)}"
 

@@ -1,5 +1,6 @@
 """What a reader is shown in place of a scheme's name or a scenario's key."""
 
+import math
 import re
 from collections.abc import Iterable
 from pathlib import PureWindowsPath
@@ -112,6 +113,8 @@ def capital(text: str) -> str:
 def key_value(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if value is None or value == math.inf:
+        return "no limit"
     if isinstance(value, float):
         return f"{value:,.10g}"
     if isinstance(value, str) and (path := PureWindowsPath(value)).root:

@@ -37,6 +37,14 @@ class Frequency:
                 ends.setdefault(line, []).extend((wagons, end_s) for end_s in ends_s)
         return cls.by_line({line: cls.of(own) for line, own in ends.items()})
 
+    def briefly(self) -> str:
+        """On a network, the range over its lines."""
+        whole = Frequency.of(
+            (wagons, end_s) for wagons, *ends_s in self.headways for end_s in ends_s
+        )
+        differ = self.lines and set(self.headways) != set(whole.headways)
+        return f"{whole}, depending on the line" if differ else str(whole)
+
     def __str__(self) -> str:
         said: dict[str, list[str]] = {}
         for line, (wagons, *ends_s) in self._rows():

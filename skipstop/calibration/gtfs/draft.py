@@ -178,7 +178,7 @@ def _source(
 
 def _title(feed: Feed, routes: Sequence[Route]) -> str:
     names = listed((route.label for route in routes), 6)
-    return f"{PurePath(feed.name).stem}: {names}"
+    return f"{PurePath(feed.name).stem}, routes {names}"
 
 
 def _encoded(files: dict[str, str]) -> dict[str, bytes]:

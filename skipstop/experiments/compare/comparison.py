@@ -131,10 +131,10 @@ class Comparison:
     @property
     def services(self) -> dict[str, str]:
         """Each scheme's service, as planners state it."""
-        return {
-            name: str(Frequency.spanning(outcome.frequency for outcome in outcomes))
-            for name, outcomes in self.outcomes.items()
-        }
+        return {name: str(self.frequency(name)) for name in self.names}
+
+    def frequency(self, scheme: str) -> Frequency:
+        return Frequency.spanning(outcome.frequency for outcome in self.outcomes[scheme])
 
     @cached_property
     def runs(self) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """An assumption with the range over which it is varied."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, TypeGuard
@@ -22,7 +23,8 @@ def rounded(value: float) -> float:
 class Assumption:
     """`given` is the scenario's own value, or None. A `whole` one takes only whole numbers.
 
-    `setter` gives the changes for a value, where that takes more than setting the key.
+    `setter` gives the changes for a value, where that takes more than setting the key. A range
+    may end at infinity, for no limit; `most` is then the greatest number that is worth trying.
     """
 
     key: str
@@ -30,6 +32,7 @@ class Assumption:
     ends: tuple[Any, Any]
     whole: bool = False
     setter: Callable[[Any], Changes] | None = None
+    most: int = 0
 
     @property
     def is_numeric(self) -> bool:
@@ -41,16 +44,20 @@ class Assumption:
         return self.setter(value) if self.setter else {self.key: value}
 
     def at(self, share: float) -> Any:
-        """The value so far through the range. Two words or switches have half of it each."""
+        """The value so far through the range. A word, a switch or no limit has half of it."""
         low, high = self.ends
         if not self.is_numeric or low == high:
             return high if share >= 0.5 else low
+        if high == math.inf:
+            return high if share >= 0.5 else low + int(2 * share * (self.most - low + 1))
         if self.whole:
             return min(low + int(share * (high - low + 1)), high)
         return self._within(low + share * (high - low), low, high)
 
     def between(self, one: float, other: float) -> float | None:
         """The value half way, unless there is none to try."""
+        if math.inf in (one, other):
+            return self.most if min(one, other) < self.most else None
         middle = (one + other) // 2 if self.whole else self._within((one + other) / 2, one, other)
         return None if middle in (one, other) else middle
 

@@ -169,9 +169,12 @@ def _more_often(scenario: Scenario, factor: float) -> Changes:
 
 
 def _tracks(scenario: Scenario) -> Assumption:
-    """From an ordinary terminal's to so many that single wagons never wait for one."""
-    services = [part.settings.service for part in scenario.lines]
+    """From an ordinary terminal's to no limit, which also spares arrivals a shared platform."""
+    key, services = "service.terminal_tracks", [part.settings.service for part in scenario.lines]
     needed = max(each.flow * (each.turnaround_s + _IN_AND_OUT_S) / HOUR_S for each in services)
-    given = scenario.settings.service.terminal_tracks
-    ends = min(given or _USUAL_TRACKS, _USUAL_TRACKS), max(math.ceil(needed) + 1, given or 4)
-    return Assumption("service.terminal_tracks", given, ends, whole=True)
+    given, most = value_of(scenario, key) or math.inf, max(math.ceil(needed), _USUAL_TRACKS) + 1
+
+    def setter(tracks: float) -> Changes:
+        return {key: None if tracks == math.inf else tracks}
+
+    return Assumption(key, given, (min(given, _USUAL_TRACKS), math.inf), True, setter, most)

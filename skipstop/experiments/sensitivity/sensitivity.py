@@ -86,7 +86,7 @@ class Sensitivity:
         rows = [row for scheme in self.rivals for row in self._rows(scheme, metric)]
         table = pd.DataFrame(rows, columns=_COLUMNS).astype({"share_better": float})
         for name in ("value", "holds_at", "turned_at"):  # whole numbers and words stay as they are
-            table[name] = pd.Series([row.get(name) for row in rows], dtype=object)
+            table[name] = pd.Series([_finite(row.get(name)) for row in rows], dtype=object)
         table.attrs.update(baseline=self.comparison.names[0], warnings=self.warnings)
         return table
 
@@ -98,7 +98,9 @@ class Sensitivity:
     def draws_table(self) -> pd.DataFrame:
         """A row for each draw and scheme: its values, and its changes."""
         return pd.DataFrame(
-            {"draw": number, "scheme": scheme} | draw.values | self._drawn(draw.trial, scheme)
+            {"draw": number, "scheme": scheme}
+            | {key: _finite(value) for key, value in draw.values.items()}
+            | self._drawn(draw.trial, scheme)
             for number, draw in enumerate(self.draws, 1)
             for scheme in self.rivals
         )
@@ -132,6 +134,11 @@ class Sensitivity:
             "share_better": joint.better / joint.draws,
             "share_coping": joint.comparable / joint.draws,
         }
+
+
+def _finite(value: Any) -> Any:
+    """No limit is no value, as in a scenario."""
+    return None if value == math.inf else value
 
 
 def _changes(reading: Reading) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """What would overturn a comparison, in plain sentences."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 from skipstop.experiments.sensitivity.assumption import is_number
@@ -37,15 +38,14 @@ def tally(study: Sensitivity, scheme: str, metric: str) -> str:
     """Such as `is better in 11 of 20 draws, is worse in 2, and does not cope in 7`."""
     joint = study.joint(scheme, metric)
     counts = {
+        "is better": joint.better,
         "is worse": joint.worse,
         "is level": joint.comparable - joint.better - joint.worse,
         "does not cope": joint.overloaded,
         "cannot be compared": joint.draws - joint.comparable - joint.overloaded,
     }
-    *parts, last = [
-        f"is better in {joint.better} of {joint.draws} draws",
-        *(f"{words} in {count}" for words, count in counts.items() if count),
-    ]
+    first, *others = (f"{words} in {count}" for words, count in counts.items() if count)
+    *parts, last = f"{first} of {joint.draws} draws", *others
     return f"{', '.join(parts)}, and {last}" if parts else last
 
 
@@ -66,10 +66,15 @@ def spread(study: Sensitivity, scheme: str, metric: str) -> str:
 def overturned(study: Sensitivity) -> list[str]:
     """A paragraph for each scheme, and one for the baseline if it can stop coping."""
     base, first = scheme_label(study.comparison.names[0]), study.metrics[0]
-    said = []
+    said, count = [], len(study.varied)
+    none = f"None of the {count} assumptions alone overturns"
+    if count == 1:
+        none = (
+            f"Within its range, the {key_label(study.varied[0].assumption.key)} does not overturn"
+        )
     for scheme in study.rivals:
         found = list(_sentences(study, scheme))
-        found = found or [f"No one assumption overturns the result for {scheme_label(scheme)}."]
+        found = found or [f"{none} the result for {scheme_label(scheme)}."]
         joint = f"With all varied together, on {noun(first)} it {tally(study, scheme, first)}."
         said.append(" ".join([*found, joint]))
     own = [turn for turn in study.turns if turn.metric == first]
@@ -120,6 +125,8 @@ def condition(turn: Turn) -> str:
     key, value = turn.assumption.key, turn.fails
     if isinstance(value, bool):
         return f"{'with' if value else 'without'} {key_label(key)}"
+    if value == math.inf:
+        return f"if the {key_label(key)} has no limit"
     verb = "is"
     if is_number(value) and turn.holds is not None:
         verb = "rises to" if value > turn.holds else "falls to"

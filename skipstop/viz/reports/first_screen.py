@@ -40,7 +40,7 @@ def cards(comparison: Comparison) -> list[Card]:
                 label,
                 ", ".join([*spelled, *["the baseline"] * is_base]),
                 colours[name],
-                f"{picture.rule} {capital(comparison.services[name])}.",
+                f"{picture.rule} {capital(comparison.frequency(name).briefly())}.",
                 _diagram(picture),
                 changes if is_compared and not is_base and comparison.replications > 1 else None,
                 remarks(comparison, name),
@@ -71,9 +71,9 @@ def _diagram(picture: Portrait) -> Diagram:
         ]
         for each in picture.stoppings[:_MOST_ROWS]
     ]
-    said = [picture.line] * bool(picture.line)
+    said = [f"line {picture.line}"] * bool(picture.line)
     said.append(
-        "a ring is a stop on request"
+        "hollow stops are on request"
         if any(s.on_request for row in rows for s in row)
         else "a dot is a stop"
     )

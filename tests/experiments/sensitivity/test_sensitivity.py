@@ -109,6 +109,19 @@ def test_a_scheme_that_jams_is_told_where_it_would_cope(monkeypatch):
     assert sorted(study.draws_table["service.terminal_tracks"]) == list(range(2, 10))
 
 
+def test_unlimited_tracks_are_within_their_range(monkeypatch):
+    """Any limit also makes arrivals share a platform, so even many tracks may be too few."""
+
+    def rule(settings):
+        return {"mean_journey_s": 90, "jam": settings.service.terminal_tracks is not None}
+
+    study = studied(monkeypatch, rule, {}, 4)
+    rows = study.table.set_index("assumption")
+    assert list(rows.value["service.terminal_tracks"]) == [2, None]
+    assert rows.share_better["all"] == 0.5
+    assert "stops coping if the number of terminal tracks falls to 7." in overturned(study)[0]
+
+
 def test_a_loss_in_another_metric_is_told_too(monkeypatch):
     def rule(settings):
         return {"mean_journey_s": 90, "net_kwh": 110 if settings.power.reversible else 80}
@@ -163,7 +176,9 @@ def test_compare_adds_it_to_the_report(cli, tmp_path, monkeypatch):
     words = ["compare", "dobrev", *sets(TINY), "--schemes", "all-stop,htom", "--jobs", 1]
     assert "Not tested" in cli(*words).out
     out = cli(*words, "--sensitivity", "--samples", 3).out
-    assert "No one assumption overturns the result for HTOM" in out and "in 3 of 3 draws" in out
+    assert (
+        "None of the 14 assumptions alone overturns the result" in out and "in 3 of 3 draws" in out
+    )
 
 
 @pytest.mark.parametrize(
