@@ -65,6 +65,8 @@ def _rule(scheme: AnyScheme, stations: Sequence[str]) -> str:
             return f"{_trains(scheme.wagons)} call at every station"
         case OnRequest():
             return "driverless wagons call only where somebody wants to get on or off"
+        case Cycle(hops=[1]):
+            return "driverless wagons call at every station"
         case Cycle():
             hubs = f", and all call at {joined(sorted(scheme.hubs))}" if scheme.hubs else ""
             return (
