@@ -15,8 +15,8 @@ from skipstop.viz.charts.sweep import against, curves
 from skipstop.viz.reports.document import Chart, Document, Section
 
 PANELS = {
-    "margin": "Tube capacity against the safety margin",
-    "reaction": "Tube capacity against the reaction time",
+    "margin": "Line capacity against the safety margin",
+    "reaction": "Line capacity against the reaction time",
     "flow": "Journey time against the flow",
     "spacing": "Journey time against station spacing",
     "length": "Journey time against the line's length",
@@ -35,7 +35,6 @@ def when_skipping_pays(folder: Path) -> list[Chart]:
     for name, caption in PANELS.items():
         sweep = Sweep.read(folder / name)
         rows = measure_rows(sweep, sweep.experiment.measures[0])
-        rows = rows.sort_values("scheme", kind="stable")  # so that each keeps its colour
         figure = curves(rows, next(iter(sweep.experiment.vary)), numeric=True, relative=True)
         panels.append(Chart(figure.update_layout(height=270), caption, half=True))
     return panels

@@ -47,7 +47,7 @@ def effects(comparison: Comparison, name: str) -> list[Effect]:
         change, (subject, *ways) = change_of(row, base_row, signed=False), _WORDS[metric]
         kind = metric_of(metric, comparison.scenario.settings.appraisal.currency)
         from_none = missing(row["change_pct"])
-        if change.direction and (from_none or round(row["change_pct"], 1)):
+        if change.direction:
             way = ways[change.direction > 0]
             brief = f"{way} {subject}" if from_none else f"{subject} {change.text} {way}"
             if ways[0] == "fewer" and not from_none:
