@@ -2,7 +2,10 @@ PYTHON ?= python3
 VENV ?= .venv
 PEER ?= ../shared/tools
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --no-compile
+
+# Only the modules that are used get compiled, and then once.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run view test lint bench
 
@@ -13,6 +16,7 @@ view: $(VENV)/.run
 	$(BIN)/skipstop view
 
 test: $(VENV)/.dev
+	$(BIN)/skipstop run dobrev --set end=07:01 >/dev/null # compiles the kernel once for all workers
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
 lint: $(VENV)/.dev

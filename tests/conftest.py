@@ -1,3 +1,5 @@
+import gc
+import os
 import sys
 
 import pytest
@@ -6,6 +8,10 @@ from support import Finished
 
 import skipstop
 from skipstop.cli import main
+
+# As the command does. Idle threads and needless collections would slow every test.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+gc.set_threshold(100_000)
 
 settings.register_profile(
     "seeded",

@@ -100,8 +100,11 @@ def key_title(key: str) -> str:
 
 def key_amount(key: str, *values: Any) -> str:
     """One value with its unit, or a range such as `20 to 40 s`."""
-    unit, written = _described(key)[1], " to ".join(dict.fromkeys(map(key_value, values)))
-    if not unit or any(isinstance(value, bool | str | list | dict) for value in values):
+    unit, each = _described(key)[1], dict.fromkeys(map(key_value, values))
+    if any(isinstance(value, bool | str | list | dict) for value in values):
+        return " or ".join(each)
+    written = " to ".join(each)
+    if not unit:
         return written
     return f"{written}{unit}" if unit in ("%", "×") else f"{written} {unit}"
 

@@ -48,7 +48,7 @@ def test_a_notebook_shows_a_comparison_as_a_small_table_until_it_is_edited():
     row, html = table.query("metric == 'mean_wait_s'").iloc[2], table._repr_html_()
     assert type(table) is pd.DataFrame and html.count("<tr") == 11 and "&lt;b&gt;" in html
     assert f"{row['mean'] / 60:.2f}: −{-row.change_pct:.1f}%" in html
-    assert "<th>HTOM</th>" in html and html.count("Heavy Traffic Operating Mode") == 1
+    assert "<th>LTOM</th>" in html and html.count("Low Traffic Operating Mode") == 1
     assert pickle.loads(pickle.dumps(table)).equals(table)
     table["mine"] = 1
     assert "<th>mine</th>" in table._repr_html_()

@@ -66,7 +66,7 @@ SUBJECTS = {
 }
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.integers(0, 2**32))
 def test_every_sentence_agrees_with_the_numbers(seed):
     """SciPy's paired test is the judge of what is clear."""

@@ -14,6 +14,7 @@ from skipstop.viz.reports.sensitivity import sensitivity_report
 
 PAIR = ["all-stop", "htom"]
 TINY = SMALL | {"line.stations": 3, "end": "07:05"}
+FEW = {"service.wagons_per_hour": 40}
 DWELL = {"dwell.seconds": [10, 50]}
 
 
@@ -54,7 +55,9 @@ def test_a_break_even_by_closed_form_is_bracketed(tmp_path):
 
 @pytest.mark.parametrize("seconds", [10, 25])
 def test_with_ranges_of_no_width_it_equals_compare(seconds):
-    line = scenario(TINY, {"uncertain": {"dwell.seconds": [seconds] * 2, "demand.scale": [1, 1]}})
+    line = scenario(
+        TINY, FEW, {"uncertain": {"dwell.seconds": [seconds] * 2, "demand.scale": [1, 1]}}
+    )
     table = skipstop.compare(line.set({"dwell.seconds": seconds}), PAIR).set_index("metric")
     expected = table[table.scheme == "htom"].loc["mean_journey_s"]
     rows = skipstop.sensitivity(line, PAIR, samples=3).set_index("assumption")
