@@ -7,7 +7,7 @@ from skipstop.experiments.sensitivity.assumption import is_number
 from skipstop.experiments.sensitivity.sensitivity import Sensitivity
 from skipstop.experiments.sensitivity.trials import Standing
 from skipstop.experiments.sensitivity.turns import Turn
-from skipstop.results.metrics import MEASURES, percent
+from skipstop.results.metrics import CAPACITY, MEASURES, percent
 from skipstop.scenario.labels import capital, key_amount, key_label, scheme_label
 
 _MOST_CONDITIONS = 4
@@ -80,6 +80,8 @@ def overturned(study: Sensitivity) -> list[str]:
     own = [turn for turn in study.turns if turn.metric == first]
     if failing := [turn for turn in own if turn.after is Standing.BASE_OVERLOADED != turn.before]:
         said.append(f"{capital(base)} does not cope {_conditions(failing)}.")
+    if CAPACITY in study.comparison.measures and CAPACITY not in study.metrics:
+        said[-1] += " Line capacity was not tested; --metric capacity does that."
     return said
 
 

@@ -182,6 +182,7 @@ def test_compare_adds_it_to_the_report(cli, tmp_path, monkeypatch):
     assert (
         "None of the 14 assumptions alone overturns the result" in out and "in 3 of 3 draws" in out
     )
+    assert "Line capacity was not tested" in out
 
 
 @pytest.mark.parametrize(
