@@ -100,18 +100,7 @@ def show_schemes(comparison: "Comparison") -> None:
 
     terminal.say(comparison.scenario.name, "bold")
     terminal.say(first_screen.about(comparison))
-    for card in first_screen.cards(comparison):
-        terminal.say(f"\n{card.title}{f' ({card.subtitle})' * bool(card.subtitle)}", "bold")
-        terminal.say(" ".join([card.text, *card.remarks]))
-
-
-def show_doubts(comparison: "Comparison", study: "Sensitivity | None") -> None:
-    from skipstop.cli import terminal
-    from skipstop.viz.reports import first_screen
-
-    for title, paragraphs in first_screen.doubts(comparison, study).items():
-        terminal.say(f"\n{title}", "bold")
-        terminal.say("\n".join(paragraphs))
+    terminal.show_cards(first_screen.cards(comparison))
 
 
 def _show_comparison(comparison: "Comparison", study: "Sensitivity | None") -> None:
@@ -122,6 +111,7 @@ def _show_comparison(comparison: "Comparison", study: "Sensitivity | None") -> N
     from skipstop.experiments.compare.verdict import headline
     from skipstop.results.metrics import MEASURES, metric_of
     from skipstop.scenario.labels import scheme_label
+    from skipstop.viz.reports.first_screen import doubts
 
     base, currency = comparison.names[0], comparison.scenario.settings.appraisal.currency
 
@@ -148,4 +138,4 @@ def _show_comparison(comparison: "Comparison", study: "Sensitivity | None") -> N
         rows,
     )
     terminal.say(headline(comparison), "bold")
-    show_doubts(comparison, study)
+    terminal.show_findings(doubts(comparison, study))

@@ -73,9 +73,7 @@ def _show(search: "Search", report: "Document", saved: Path) -> None:
 
     terminal.say(report.title, "bold")
     terminal.say(report.about)
-    for card in report.cards:
-        terminal.say(f"\n{card.title}{f' ({card.subtitle})' * bool(card.subtitle)}", "bold")
-        terminal.say(" ".join([card.text, *card.remarks]))
+    terminal.show_cards(report.cards)
     terminal.show_grid(ranking_grid(search))
     if search.winner is not None:
         terminal.say("Time against energy: no scheme beats these on both", "bold")

@@ -68,11 +68,12 @@ def sensitivity(
 
 def _show_study(study: "Sensitivity") -> None:
     from skipstop.cli import terminal
-    from skipstop.cli.compare import show_doubts, show_schemes
+    from skipstop.cli.compare import show_schemes
     from skipstop.experiments.sensitivity.verdict import headline, noun
     from skipstop.results.metrics import missing, percent
     from skipstop.results.overload import NOT_COMPARABLE
     from skipstop.scenario.labels import capital, key_amount, key_label, scheme_label
+    from skipstop.viz.reports.first_screen import doubts
 
     metric, comparison = study.metrics[0], study.comparison
 
@@ -91,4 +92,4 @@ def _show_study(study: "Sensitivity") -> None:
     terminal.say(f"\nThe change in {noun(metric)} against {scheme_label(comparison.names[0])}")
     terminal.show_table(["Assumption", "Range", *map(scheme_label, study.rivals)], rows, (0, 1))
     terminal.say(headline(study), "bold")
-    show_doubts(comparison, study)
+    terminal.show_findings(doubts(comparison, study))

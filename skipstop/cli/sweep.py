@@ -73,9 +73,7 @@ def sweep(
             if grid_of_means := means_grid(done.for_readers, name):
                 terminal.show_grid(grid_of_means)
         terminal.say(report.headline, "bold")
-        for title, paragraphs in report.findings.items():
-            terminal.say(f"\n{title}", "bold")
-            terminal.say("\n".join(paragraphs))
+        terminal.show_findings(report.findings)
     terminal.warn(done.warnings)
     terminal.point_to(out / "report.html", aside=as_json)
     if len(done.failures):

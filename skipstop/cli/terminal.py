@@ -1,7 +1,7 @@
 """Tables to standard output, progress and warnings to standard error. Text is never markup."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -21,7 +21,7 @@ from rich.text import Text
 from skipstop.cli.streams import as_shown
 
 if TYPE_CHECKING:
-    from skipstop.viz.reports.document import Grid
+    from skipstop.viz.reports.document import Card, Grid
 
 _PIPED_WIDTH = 140
 
@@ -58,6 +58,18 @@ def show_grid(grid: "Grid") -> None:
         for row in grid.rows
     )
     show_table(grid.header, rows, grid.words)
+
+
+def show_cards(cards: Iterable["Card"]) -> None:
+    for card in cards:
+        say(f"\n{card.title}{f' ({card.subtitle})' * bool(card.subtitle)}", "bold")
+        say(" ".join([card.text, *card.remarks]))
+
+
+def show_findings(findings: Mapping[str, Sequence[str]]) -> None:
+    for title, paragraphs in findings.items():
+        say(f"\n{title}", "bold")
+        say("\n".join(paragraphs))
 
 
 @contextmanager

@@ -109,6 +109,11 @@ def key_amount(key: str, *values: Any) -> str:
     return f"{written}{unit}" if unit in ("%", "×") else f"{written} {unit}"
 
 
+def rounded(value: float) -> float:
+    """To three digits, so that a value can be read and typed again."""
+    return float(f"{value:.3g}")
+
+
 def capital(text: str) -> str:
     return text[:1].upper() + text[1:]
 

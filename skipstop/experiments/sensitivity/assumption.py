@@ -6,17 +6,13 @@ from dataclasses import dataclass
 from typing import Any, TypeGuard
 
 from skipstop.scenario import Scenario
+from skipstop.scenario.labels import rounded
 
 Changes = dict[str, Any]  # as for `Scenario.set`
 
 
 def is_number(value: Any) -> TypeGuard[float]:
     return type(value) in (int, float)
-
-
-def rounded(value: float) -> float:
-    """To three digits, so that a value can be read and typed again."""
-    return float(f"{value:.3g}")
 
 
 @dataclass(frozen=True)

@@ -13,12 +13,12 @@ from skipstop.experiments.sensitivity.assumption import (
     Assumption,
     Changes,
     is_number,
-    rounded,
     value_of,
 )
 from skipstop.experiments.sensitivity.split import SPLIT, Split
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
+from skipstop.scenario.labels import rounded
 
 FREQUENCY = "service.frequency"  # a factor on all flows, where the scenario has several
 # Each key that sets a flow, and the power of the frequency that it goes with.

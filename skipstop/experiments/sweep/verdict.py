@@ -14,7 +14,14 @@ from skipstop.experiments.sweep.sweep import Sweep
 from skipstop.experiments.sweep.winners import overloads, winner
 from skipstop.results.metrics import MEASURES, percent
 from skipstop.results.overload import NOT_COMPARABLE, joined
-from skipstop.scenario.labels import capital, key_amount, key_label, key_value, scheme_label
+from skipstop.scenario.labels import (
+    capital,
+    key_amount,
+    key_label,
+    key_value,
+    rounded,
+    scheme_label,
+)
 
 _VERBS = {1: "beats", -1: "loses to", 0: "does not clearly differ from"}
 _LATER_VERBS = {1: "wins", -1: "loses", 0: "does not clearly differ"}
@@ -148,7 +155,7 @@ def _turns(found: Sequence[BreakEven], name: str, other: str) -> Iterator[str]:
 
 
 def _basis(found: BreakEven) -> str:
-    low, high = _rounded(found.low), _rounded(found.high)
+    low, high = rounded(found.low), rounded(found.high)
     spread = f"95% interval {key_value(low)} to {key_value(high)}" * (low != high)
     between = f"interpolated between {' and '.join(map(key_value, found.between))}"
     return "; ".join(filter(None, (_others(found), spread, between)))
@@ -159,8 +166,4 @@ def _others(found: BreakEven) -> str:
 
 
 def _amount(key: str, value: float) -> str:
-    return key_amount(key, _rounded(value))
-
-
-def _rounded(value: float) -> float:
-    return float(f"{value:.3g}")
+    return key_amount(key, rounded(value))
