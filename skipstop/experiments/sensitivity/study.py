@@ -100,7 +100,7 @@ class _Design:
         budget = _SHARED if samples > _FEW_SAMPLES else _SHARED_QUICKLY
         shared = min(max(budget // max(others, 1), _FEWEST), len(given.seeds), _USUAL)
         self.numbers = range(1, 1 + (replications or shared))
-        self.varied = [varied for each in assumptions if (varied := self._varied(each))]
+        self.varied = [self._varied(each) for each in assumptions]
 
     def draws(self, samples: int, seed: int) -> Iterator[Draw]:
         """A Latin hypercube. Each draw has its own passengers, so its spread includes chance."""
@@ -137,7 +137,7 @@ class _Design:
             self._note(assumption, value, error)
             return None
 
-    def _varied(self, assumption: Assumption) -> Varied | None:
+    def _varied(self, assumption: Assumption) -> Varied:
         """An end of a usual range that the scenario cannot take gives way to its own value."""
         ends, trials = [], []
         for value in assumption.ends:
@@ -148,8 +148,6 @@ class _Design:
                 if self._is_own:
                     raise InputError(f'uncertain."{assumption.key}" at {value}: {error}') from None
                 self._note(assumption, value, error)
-                if assumption.given is None:
-                    return None
                 trials.append(self._alone(assumption, assumption.given))
                 ends.append(assumption.given)
         return Varied(replace(assumption, ends=(ends[0], ends[1])), trials)

@@ -36,9 +36,8 @@ def find_turns(
     for scheme in list(given.cases)[1:]:
         for metric in metrics:
             before = given.reading(scheme, metric)
-            tried = dict(zip(map(repr, assumption.ends), ends, strict=True))
-            values = {repr(value): value for value in assumption.ends}
-            readings = [(values[at], trial.reading(scheme, metric)) for at, trial in tried.items()]
+            at_ends = (trial.reading(scheme, metric) for trial in ends)
+            readings = list(zip(assumption.ends, at_ends, strict=True))
             holding = [value for value, each in readings if each.standing is before.standing]
             numbers = [value for value in (assumption.given, *holding) if is_number(value)]
             for value, reading in readings:

@@ -7,12 +7,12 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from skipstop.errors import InputError, suggest
+from skipstop.experiments.sensitivity.sensitivity import ALL
 from skipstop.results.metrics import MEASURES, missing, percent, sign_of_better
 from skipstop.scenario.labels import key_title, key_value, scheme_label
 from skipstop.viz.charts import style
 from skipstop.viz.charts.style import styled, text
 
-_ALL = "all"
 _LEAST_MOVE = 0.25  # percentage points
 _LABEL_ROOM = 0.25  # of the axis, on either side
 
@@ -22,7 +22,7 @@ def ranked(table: pd.DataFrame, scheme: str) -> list[str]:
 
     One that decides whether the scheme can be compared at all outranks any that only moves it.
     """
-    rows = table[(table["scheme"] == scheme) & (table["assumption"] != _ALL)]
+    rows = table[(table["scheme"] == scheme) & (table["assumption"] != ALL)]
     weights = {}
     for key, ends in rows.groupby("assumption", sort=False):
         given = ends["given_change_pct"][ends["given_copes"]]
@@ -52,7 +52,7 @@ def sensitivity(table: pd.DataFrame, scheme: str | None = None) -> go.Figure:
         ends = own[own["assumption"] == key].drop_duplicates("value").to_dict("records")
         _add_range(figure, place, ends, given, colour, (low + high) / 2)
     labels = [key_title(key) for key in keys]
-    joint = own[own["assumption"] == _ALL].iloc[0]
+    joint = own[own["assumption"] == ALL].iloc[0]
     if not missing(joint["change_pct"]):
         _add_joint(figure, len(keys), joint)
         labels.append("All together (middle 90%)")
@@ -74,7 +74,7 @@ def sensitivity(table: pd.DataFrame, scheme: str | None = None) -> go.Figure:
 
 
 def _reach(table: pd.DataFrame) -> tuple[float, float]:
-    joint = table[table["assumption"] == _ALL]
+    joint = table[table["assumption"] == ALL]
     parts = (table["change_pct"][table["copes"]], joint["change_low"], joint["change_high"])
     shown = pd.concat([*parts, table["given_change_pct"][table["given_copes"]]]).dropna().tolist()
     return min(-1, *shown, 0), max(1, *shown, 0)
