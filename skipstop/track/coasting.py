@@ -11,9 +11,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from skipstop.native.loading import bound
 from skipstop.scenario.track_settings import WagonSettings
 from skipstop.track.layout import KMH
-from skipstop.track.native import bound
 from skipstop.track.records import GRAVITY_MS2
 
 _SPACING_M, _MOST_POINTS = 15.0, 500
@@ -78,8 +78,8 @@ class Approach:
     def curve(self, price_w_kg: float) -> Curve:
         """For this price of time, in traction work a second for each kilogram of inertia."""
         speeds_ms = self._unbounded_ms.copy()
-        constants = np.array([self._linear, self._square, self._spacing_m])
-        bound("curves", speeds_ms, self._ceilings, self._slowing_ms2, constants)(price_w_kg)
+        constants = np.array([self._linear, self._square, self._spacing_m, price_w_kg])
+        bound("track.kernel.curves", speeds_ms, self._ceilings, self._slowing_ms2, constants)()
         return Curve(speeds_ms[::-1].copy(), self._spacing_m)
 
     def raised(self, curve: Curve, haste: float) -> Curve:

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import astuple, dataclass, replace
 
+from skipstop.native.record import Record
 from skipstop.scenario.track_settings import WagonSettings
-from skipstop.track.records import Record
 
 KWH_J = 3.6e6
 

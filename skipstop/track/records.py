@@ -6,11 +6,11 @@ compared by where each has the origin of the link that they share.
 """
 
 import struct
-from typing import Any
 
 import numpy as np
 
-Record = Any  # one element of the arrays below; compiled code reads its fields as attributes
+from skipstop.native.record import record
+
 # By route: where each section along it ends, and its number. Then the sections themselves, and the
 # joules that all of them draw in each second of the run.
 Grid = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
@@ -27,13 +27,7 @@ MOST_CLAIMS = 4  # of links, by one vehicle in one step
 MOVING_BLOCK, VIRTUAL_COUPLING, FIXED_BLOCK = range(3)
 ENTERED, DECIDE, DOCKED, MID_LINE, MERGED = range(5)
 
-
-def _record(floats: str, integers: str = "") -> np.dtype[np.void]:
-    fields = [(name, "f8") for name in floats.split()]
-    return np.dtype(fields + [(name, "i8") for name in integers.split()], align=True)
-
-
-VEHICLE = _record(
+VEHICLE = record(
     "position_m speed_ms length_m wagons"
     " stepped_s claimed_s"  # when it was last moved, and last given a link
     " haste curve_per_m"  # how far it raises its coasting curve, and that curve's points a metre
@@ -62,13 +56,13 @@ VEHICLE = _record(
 DEPARTURE = struct.Struct("=10d5q")
 DEPARTURE_AT: int = VEHICLE.fields["slow_from_m"][1]  # type: ignore[index]
 
-LEG = _record(
+LEG = record(
     "start_m end_m origin_m"
     " hold_m loop_hold_m",  # where it waits for the next leg, on the through track and in the loop
     "link loop merges",  # `loop` is a second link, or -1
 )
 
-SEGMENT = _record(
+SEGMENT = record(
     "start_m limit_ms brake_ms2"
     " slope height_m"  # gradient plus curve resistance, and its integral up to start_m
     " braking"  # the integral of brake_ms2 up to start_m
@@ -76,7 +70,7 @@ SEGMENT = _record(
 )
 
 # One for each line: its stock, the signalling, and its meters.
-RULES = _record(
+RULES = record(
     "clock_s step_s steps_per_s count_from_s count_to_s turnout_ms top_ms"
     " accel_ms2 least_brake_ms2 most_brake_ms2 coast_from_ms motor_from_ms"
     " resistance_a resistance_b resistance_c nose_drag max_force_n max_power_w"
@@ -86,10 +80,10 @@ RULES = _record(
     "system effort_points overtakes",
 )
 
-SECTION = _record(
+SECTION = record(
     "wanted_j offered_j unfed_j"  # in this step: by loads, by brakes, and by loads they cannot feed
     " second_j peak_j drawn_j burnt_j",  # drawn in its `second`, in its worst, and in all
     "reversible second",
 )
 
-EVENT = _record("time_s", "row kind leg")
+EVENT = record("time_s", "row kind leg")

@@ -1,19 +1,21 @@
 """The network's track and the vehicles on it: Python's handle on the kernel."""
 
 import struct
+from array import array
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from skipstop.native.loading import Kernel, bound
+from skipstop.native.record import Record
 from skipstop.scenario import Scenario
 from skipstop.scenario.feeding import feeding
 from skipstop.track import layout, records, tables
 from skipstop.track.coasting import Approach, Curve
 from skipstop.track.energy import Energy
 from skipstop.track.links import Links, Window, routes
-from skipstop.track.native import bound
 from skipstop.track.records import FAR_M
 
 Event = tuple[float, int, int, int]  # its time, the vehicle's row, its kind, and a merge's leg
@@ -27,7 +29,7 @@ class Track:
     those parts of those routes have switches. `mid_lines_m` is where each route's flow is counted.
     """
 
-    _kernel: Callable[[float], int] | None
+    _kernel: Kernel | None
 
     def __init__(
         self,
@@ -64,19 +66,20 @@ class Track:
             self.paths[field].tolist() for field in ("end_m", "start_m", "loop")
         )
         self.mid_lines_m = [FAR_M] * len(every)
-        self.clock_s = clock_s
+        self.clock_s, self._until_s = clock_s, array("d", [clock_s])
         self.vehicles = np.zeros(0, records.VEHICLE)
         # A row for each link, from its foremost vehicle, and a last for those about to enter.
         self._order = np.zeros((links.count + 1, 0), np.int32)
         self._origins_m = np.zeros(self._order.shape)
         self._counts = np.zeros(links.count + 1, np.int64)
         self._free: list[int] = []
-        self._at_start: dict[tuple[int, int, float], records.Record] = {}
+        self._at_start: dict[tuple[int, int, float], Record] = {}
         self._grow()
 
     def advance(self, until_s: float) -> list[Event]:
         """Run to `until_s`, or to the first events before it. They come in order."""
-        count = (self._kernel or self._bind_kernel())(until_s)
+        self._until_s[0] = until_s
+        count = (self._kernel or self._bind_kernel())()
         self.clock_s = self._clock[0]
         if not count:
             return []
@@ -266,7 +269,7 @@ class Track:
         """Copies of the feeding sections' records, and of the joules drawn in each second."""
         return self._grid[2].copy(), self._grid[3].copy()
 
-    def _new_vehicle(self, route: int, wagons: int, position_m: float) -> records.Record:
+    def _new_vehicle(self, route: int, wagons: int, position_m: float) -> Record:
         leg = self.leg_at(route, position_m)
         vehicle, here = np.zeros(1, records.VEHICLE)[0], self.paths[route, leg]
         vehicle["line"], vehicle["direction"] = divmod(route, 2)
@@ -320,13 +323,13 @@ class Track:
         self._reported = self._events.view(np.uint8).data
         self._kernel = None
 
-    def _bind_kernel(self) -> Callable[[float], int]:
+    def _bind_kernel(self) -> Kernel:
         """To today's arrays. Whoever replaces one sets `_kernel` to None."""
         orders = self._order, self._origins_m, self._counts
         track = self.paths, self._segments, self._signals, self._stations
         stock = self._effort, self._curves
         arrays = self.vehicles, self.rules, self._events, *orders, *track, *stock, *self._grid
-        self._kernel = bound("motion", *arrays)
+        self._kernel = bound("track.kernel.motion", np.asarray(self._until_s), *arrays)
         return self._kernel
 
     def __getstate__(self) -> dict[str, Any]:

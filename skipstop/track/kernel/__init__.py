@@ -1,1 +1,1 @@
-"""What Numba compiles. It is imported only when `track/native.py` has no machine code yet."""
+"""What Numba compiles. It is imported only when there is no machine code yet."""

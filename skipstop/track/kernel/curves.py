@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from skipstop.track.kernel.compiling import compiled
+from skipstop.native.compiling import compiled
 
 # A vehicle always motors up to this speed, so that it gets to its stop.
 _LEAST_MS = 1.0
@@ -43,10 +43,10 @@ def _is_worth_motoring(
 
 
 @compiled
-def main(arrays: tuple[np.ndarray, ...], price: float) -> int:
+def main(arrays: tuple[np.ndarray, ...]) -> int:
     """Lower the speeds from the stop backwards, since each depends on those further on."""
     speeds_ms, ceilings, slowing_ms2, constants = arrays
-    stock = constants[0], constants[1], constants[2], price
+    stock = constants[0], constants[1], constants[2], constants[3]
     speeds_ms[-1] = _LEAST_MS
     for at in range(len(speeds_ms) - 2, -1, -1):
         low, high = _LEAST_MS, math.sqrt(2 * max(ceilings[at], 0.0))

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from skipstop.track.kernel.compiling import compiled
+from skipstop.native.compiling import compiled
+from skipstop.native.record import Record
 from skipstop.track.kernel.power import book
 from skipstop.track.kernel.signalling import count_up_to
-from skipstop.track.records import CREEP_MS, FAR_M, GRAVITY_MS2, Record
+from skipstop.track.records import CREEP_MS, FAR_M, GRAVITY_MS2
 
 # With this much acceleration in hand, a vehicle holds its speed over a step of any length.
 _SPARE_MS2 = 1e-3

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from skipstop.track.kernel.compiling import compiled
+from skipstop.native.compiling import compiled
+from skipstop.native.record import Record
 from skipstop.track.kernel.signalling import authority, stopping_point
 from skipstop.track.kernel.switches import Orders
-from skipstop.track.records import CREEP_MS, FAR_M, ROUNDING_M, Record
+from skipstop.track.records import CREEP_MS, FAR_M, ROUNDING_M
 
 
 @compiled

@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from skipstop.track.kernel.compiling import compiled
+from skipstop.native.compiling import compiled
+from skipstop.native.record import Record
 from skipstop.track.kernel.driving import cruise, drive, may_cruise
 from skipstop.track.kernel.entry import let_enter
 from skipstop.track.kernel.power import balance, section_of
@@ -34,7 +35,6 @@ from skipstop.track.records import (
     ROUNDING_M,
     STOP_TOLERANCE_M,
     Grid,
-    Record,
 )
 
 # By route: the paths, segments, signals and stations. Then, by line, the tractive effort; and the
@@ -261,10 +261,10 @@ def _put_in_order(events: np.ndarray, count: int) -> None:
 
 
 @compiled
-def main(arrays: tuple[np.ndarray, ...], until_s: float) -> int:
+def main(arrays: tuple[np.ndarray, ...]) -> int:
     """Run to `until_s` or to the end of a step with events. Returns how many there are."""
-    vehicles, rules, events = arrays[:3]
-    orders: Any = arrays[3:6]
-    layout: Any = arrays[6:12]
-    grid: Any = arrays[12:]
-    return _advance(vehicles, orders, layout, grid, rules, events, until_s)
+    until_s, vehicles, rules, events = arrays[:4]
+    orders: Any = arrays[4:7]
+    layout: Any = arrays[7:13]
+    grid: Any = arrays[13:]
+    return _advance(vehicles, orders, layout, grid, rules, events, until_s[0])

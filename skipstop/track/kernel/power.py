@@ -1,7 +1,8 @@
 """The balance of power in each feeding section. Voltage and line losses are left out."""
 
-from skipstop.track.kernel.compiling import compiled
-from skipstop.track.records import Grid, Record
+from skipstop.native.compiling import compiled
+from skipstop.native.record import Record
+from skipstop.track.records import Grid
 
 
 @compiled

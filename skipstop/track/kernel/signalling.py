@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from skipstop.track.kernel.compiling import compiled
-from skipstop.track.records import FIXED_BLOCK, ROUNDING_M, VIRTUAL_COUPLING, Record
+from skipstop.native.compiling import compiled
+from skipstop.native.record import Record
+from skipstop.track.records import FIXED_BLOCK, ROUNDING_M, VIRTUAL_COUPLING
 
 
 @compiled

@@ -7,9 +7,10 @@ its order. So a merge is first come, first served, and whoever is before it ther
 
 import numpy as np
 
-from skipstop.track.kernel.compiling import compiled
+from skipstop.native.compiling import compiled
+from skipstop.native.record import Record
 from skipstop.track.kernel.signalling import authority, on_own_track, stopping_point
-from skipstop.track.records import FAR_M, ROUNDING_M, Record
+from skipstop.track.records import FAR_M, ROUNDING_M
 
 # The order on each link; where each of its vehicles has the link's origin; and how many there are.
 Orders = tuple[np.ndarray, np.ndarray, np.ndarray]

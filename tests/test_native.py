@@ -7,7 +7,7 @@ from importlib.metadata import version
 from support import SMALL, scenario, sets
 
 import skipstop
-from skipstop.track import native
+from skipstop.native import loading
 
 
 def test_a_run_loads_no_heavy_library_once_the_kernel_is_compiled():
@@ -22,18 +22,18 @@ def test_a_run_loads_no_heavy_library_once_the_kernel_is_compiled():
 
 def test_damaged_code_is_not_loaded(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    native._store("test.bin", b"code")
-    assert native._stored("test.bin") == b"code"
+    loading._store("test.bin", b"code")
+    assert loading._stored("test.bin") == b"code"
     (tmp_path / "test.bin").write_bytes((tmp_path / "test.bin").read_bytes()[:-1])
-    assert native._stored("test.bin") is None
+    assert loading._stored("test.bin") is None
 
 
 def test_code_goes_to_the_next_folder_that_can_hold_it(tmp_path, monkeypatch, capsys):
     (tmp_path / "file").touch()
     folders = [tmp_path / "file" / "inside", tmp_path / "spare"]
-    monkeypatch.setattr(native, "_folders", lambda: folders)
-    native._store("test.bin", b"code")
-    assert native._stored("test.bin") == b"code" and capsys.readouterr().err == ""
+    monkeypatch.setattr(loading, "_folders", lambda: folders)
+    loading._store("test.bin", b"code")
+    assert loading._stored("test.bin") == b"code" and capsys.readouterr().err == ""
     folders.pop()
-    native._store("test.bin", b"code")
+    loading._store("test.bin", b"code")
     assert "NUMBA_CACHE_DIR" in capsys.readouterr().err

@@ -1,7 +1,4 @@
-"""Calling the kernel as machine code, which is compiled once for an installation.
-
-Numba's own cache would do, but starting Numba takes a second, in every process of a study.
-"""
+"""Calling a kernel as machine code, and keeping that code between processes."""
 
 import ctypes
 import hashlib
@@ -21,37 +18,38 @@ from llvmlite import binding as llvm
 
 _HERE = Path(__file__).parent
 _SYMBOL = "skipstop_kernel"
-_PROTOTYPE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_double)
 _DIGEST_BYTES = 32
 
+Kernel = Callable[[], int]
 _Kinds = tuple[tuple[np.dtype[Any], int], ...]
 
 
-def bound(name: str, *arrays: np.ndarray) -> Callable[[float], int]:
-    """The `main` of the kernel's module `name`, on these arrays, as a function of its number."""
+def bound(module: str, *arrays: np.ndarray) -> Kernel:
+    """The `main` of a module such as "track.kernel.motion", on these arrays."""
     assert all(each.flags.c_contiguous and each.flags.writeable for each in arrays)
-    function = _function(name, tuple((each.dtype, each.ndim) for each in arrays))
-    addresses = (ctypes.c_void_p * len(arrays))(*(each.ctypes.data for each in arrays))
-    shapes = [size for each in arrays for size in (*each.shape, 0, 0)[:3]]
-    call: Any = partial(function, addresses, (ctypes.c_int64 * len(shapes))(*shapes))
+    function = _function(module, tuple((each.dtype, each.ndim) for each in arrays))
+    words = [word for each in arrays for word in (each.ctypes.data, *each.shape, 0, 0)[:4]]
+    call: Any = partial(function, (ctypes.c_void_p * len(words))(*words))
     call.arrays = arrays  # which must outlive it
     return call  # type: ignore[no-any-return]
 
 
 @cache
-def _function(name: str, kinds: _Kinds) -> Callable[..., int]:
-    file = f"{name}-{_fingerprint(kinds)}.bin"
+def _function(module: str, kinds: _Kinds) -> Callable[..., int]:
+    file = f"{module}-{_fingerprint(module, kinds)}.bin"
     code = _stored(file)
     if code is None:
-        print("Compiling the motion kernel. This happens once.", file=sys.stderr, flush=True)
-        compiling = import_module("skipstop.track.kernel.compiling")
-        main = import_module(f"skipstop.track.kernel.{name}").main
+        said = f"Compiling the {module.rpartition('.')[2]} kernel. This happens once."
+        print(said, file=sys.stderr, flush=True)
+        compiling = import_module("skipstop.native.compiling")
+        main = import_module(f"skipstop.{module}").main
         code = _machine().emit_object(compiling.as_module(main, kinds, _SYMBOL))
         _store(file, code)
     engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine())
     engine.add_object_file(llvm.ObjectFileRef.from_data(code))
     engine.finalize_object()
-    function: Any = _PROTOTYPE(engine.get_function_address(_SYMBOL))
+    function: Any = ctypes.PYFUNCTYPE(ctypes.c_int64)(engine.get_function_address(_SYMBOL))
+    function.argtypes = None  # checking them would make a call four times as dear
     function.engine = engine  # which owns the code
     return function  # type: ignore[no-any-return]
 
@@ -71,9 +69,10 @@ def _processor() -> tuple[str, str]:
         return llvm.get_host_cpu_name(), ""
 
 
-def _fingerprint(kinds: _Kinds) -> str:
+def _fingerprint(module: str, kinds: _Kinds) -> str:
     """Of all that the code depends on, since computers may share a folder."""
-    sources = [_HERE / "records.py", *sorted((_HERE / "kernel").glob("*.py"))]
+    kernel = _HERE.parent.joinpath(*module.split(".")).parent
+    sources = [_HERE / "compiling.py", kernel.parent / "records.py", *sorted(kernel.glob("*.py"))]
     setting = repr((kinds, llvmlite.__version__, llvm.get_process_triple(), _processor()))
     parts = (setting.encode(), *(source.read_bytes() for source in sources))
     return hashlib.sha256(b"".join(parts)).hexdigest()[:20]

@@ -1,4 +1,4 @@
-"""From a function of arrays and a number to machine code that needs neither Numba nor Python."""
+"""From a function of arrays to machine code that needs neither Numba nor Python."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar, cast
@@ -7,24 +7,25 @@ import numba
 import numpy as np
 from llvmlite import binding as llvm
 from numba import types
+from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 Kind = tuple[np.dtype[Any], int]  # of an array: its items, and its dimensions
 
-_SIGNATURE = types.int64(types.CPointer(types.voidptr), types.CPointer(types.int64), types.float64)
+_SIGNATURE = types.int64(types.voidptr)
 
 
 def compiled(function: F) -> F:
-    """Compile a part of the kernel. It allocates nothing, so it needs no reference counts."""
+    """Compile a part of a kernel. It allocates nothing, so it needs no reference counts."""
     return cast("F", numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function))
 
 
 def as_module(function: Callable[..., int], kinds: Sequence[Kind], symbol: str) -> llvm.ModuleRef:
-    """Its function `symbol` takes the arrays' addresses, three sizes for each, and the number."""
-    unpack = _unpacker(kinds)
+    """Its function `symbol` takes a table: the address and three sizes of each array."""
+    unpack, shape = _unpacker(kinds), (len(kinds), 4)
 
-    def call(addresses: Any, sizes: Any, number: float) -> int:
-        return function(unpack(addresses, sizes), number)
+    def call(table: Any) -> int:
+        return function(unpack(numba.carray(table, shape, np.intp)))
 
     made = numba.cfunc(_SIGNATURE, error_model="numpy")(call)
     module = llvm.parse_assembly(made.inspect_llvm())
@@ -40,19 +41,29 @@ def as_module(function: Callable[..., int], kinds: Sequence[Kind], symbol: str) 
     return pruned
 
 
-def _unpacker(kinds: Sequence[Kind]) -> Callable[[Any, Any], tuple[np.ndarray, ...]]:
+def _unpacker(kinds: Sequence[Kind]) -> Callable[[Any], tuple[np.ndarray, ...]]:
     """Compiled code cannot loop over arrays of different types, so each has its own function."""
     if not kinds:
-        return _inlined(lambda addresses, sizes: ())
+        return _inlined(lambda table: ())
     *earlier, (dtype, dimensions) = kinds
     unpack_earlier, at = _unpacker(earlier), len(earlier)
 
-    def unpack(addresses: Any, sizes: Any) -> tuple[np.ndarray, ...]:
-        shape = sizes[3 * at], sizes[3 * at + 1], sizes[3 * at + 2]
-        array = numba.carray(addresses[at], shape[:dimensions], dtype)
-        return unpack_earlier(addresses, sizes) + (array,)  # noqa: RUF005
+    def unpack(table: Any) -> tuple[np.ndarray, ...]:
+        shape = table[at, 1], table[at, 2], table[at, 3]
+        array = numba.carray(_pointer(table[at, 0]), shape[:dimensions], dtype)
+        return unpack_earlier(table) + (array,)  # noqa: RUF005
 
     return _inlined(unpack)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _pointer(typing: Any, address: Any = None) -> Any:
+    """In compiled code: the pointer to an address, which is its one argument there."""
+
+    def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
+
+    return types.voidptr(address), build
 
 
 def _inlined(function: F) -> F:
