@@ -1,6 +1,5 @@
-"""All the platforms, the usual way through them, and the people who are walking between them."""
+"""All the platforms, and the usual way through them."""
 
-import heapq
 import math
 from bisect import bisect_right
 from collections.abc import Hashable, Iterator, Sequence
@@ -9,7 +8,7 @@ from operator import itemgetter
 from typing import Any, Generic
 
 from skipstop.agents.platform import Habits, LineMap, P, Platform
-from skipstop.agents.queues import Queue
+from skipstop.agents.tickets.office import Holder, Office
 from skipstop.scenario.journeys import VEHICLE, Journeys, Passage, Ride
 from skipstop.scenario.line import DOWN, UP
 from skipstop.scenario.network import Network
@@ -18,28 +17,29 @@ from skipstop.schedules.routes import Onward, Routes
 from skipstop.schedules.timetable import Mode, mode_at
 from skipstop.track.links import route_of
 
-Walker = tuple[int, Any]  # the hall ahead, and a passenger or a ticket
-
 
 @dataclass(slots=True, eq=False)  # quicker to read than a NamedTuple
 class Step:
     """What to do next: walk any `passage`, and then ride from `platform` to `leg_end`.
 
-    There is no platform if the passage ends the journey. `at_once` has the queues to draw from,
-    where there is no passage and `Platform.at_once` names any.
+    There is no platform if the passage ends the journey. `sign` tells the kernel the same,
+    where nobody has to look at the board.
     """
 
     platform: "Platform[Any] | None"
     leg_end: int
     wants: Hashable
     passage: Passage | None = None
-    at_once: "tuple[Queue[Any], ...]" = ()
+    sign: int | None = None
 
 
 class Concourse(Generic[P]):
     """`modes` are each line's, in order. Somebody is at a *node*: a hall, or a station's gates."""
 
-    def __init__(self, network: Network, modes: Sequence[Sequence[Mode]], habits: Habits) -> None:
+    def __init__(
+        self, network: Network, modes: Sequence[Sequence[Mode]], habits: Habits, office: Office
+    ) -> None:
+        self.office = office
         self.network, self._modes, self.lots = network, modes, habits.lots
         # By node and destination, as far as they are known. Many share their first ride.
         nodes = len(network.place_of_hall) + len(network)
@@ -65,13 +65,10 @@ class Concourse(Generic[P]):
             ]
             hall = network.halls[sides[0].line][sides[0].station]
             name = network.names[network.place_of_hall[hall]]
-            self.platforms.append(Platform(number, name, hall, maps, habits, self._forget))
+            self.platforms.append(Platform(number, name, hall, maps, habits, office, self._forget))
         self.in_hall: dict[int, list[Platform[P]]] = {}
         for platform in self.platforms:
             self.in_hall.setdefault(platform.hall, []).append(platform)
-        self.walking: dict[float, list[Walker]] = {}  # by the time of getting there
-        self._walk_ends_s: list[float] = []
-        self.next_walker_s = math.inf
 
     def __iter__(self) -> Iterator[Platform[P]]:
         return iter(self.platforms)
@@ -102,28 +99,9 @@ class Concourse(Generic[P]):
             return Onward(math.inf, 1)
         return Onward(cost % (VEHICLE / 2), int(cost // VEHICLE))
 
-    @property
-    def walkers(self) -> list[Walker]:
-        return [walker for together in self.walking.values() for walker in together]
-
-    def walk(self, person: object, passage: Passage, now_s: float) -> None:
-        hall, seconds = passage
-        there_s = now_s + seconds
-        if together := self.walking.get(there_s):
-            together.append((hall, person))
-            return
-        self.walking[there_s] = [(hall, person)]
-        heapq.heappush(self._walk_ends_s, there_s)
-        self.next_walker_s = self._walk_ends_s[0]
-
-    def next_walkers(self) -> list[Walker]:
-        """Those who get there at `next_walker_s`, such as all who left one train together."""
-        there_s = heapq.heappop(self._walk_ends_s)
-        self.next_walker_s = self._walk_ends_s[0] if self._walk_ends_s else math.inf
-        return self.walking.pop(there_s)
-
-    def drop(self, person: P) -> None:
+    def drop(self, person: Holder) -> None:
         """A walker who has been removed is passed over when their walk ends."""
+        self.office.agents.pop(person.number, None)
 
     @property
     def _is_one_line(self) -> bool:
@@ -135,6 +113,7 @@ class Concourse(Generic[P]):
             self.steps[node] = [None] * len(self.network)
         self._nodes_known.clear()
         self._by_ride.clear()
+        self.office.take_down_signs()
 
     def _find(self, node: int, destination: int, now_s: float) -> Step:
         across_lines = self._modes[0][0].routes.across_lines
@@ -147,6 +126,8 @@ class Concourse(Generic[P]):
         if (ride, passage) in self._by_ride:
             self.steps[node][destination] = step
             self._nodes_known.add(node)
+            if step.sign is not None:
+                self.office.put_up(step.sign, node, destination)
         return step
 
     def _step_for(self, ride: Ride, passage: Passage | None, now_s: float) -> Step:
@@ -163,11 +144,17 @@ class Concourse(Generic[P]):
         platform = self.platform(line, routes.direction(origin, leg_end), origin)
         place = self.network.places[line][leg_end]
         wants = (place, line) if routes.is_long_way(origin, leg_end) else place
-        queues = () if passage else [platform.queues.at[name] for name in platform.at_once(place)]
-        step = Step(platform, place, wants, passage, tuple(queues))
+        step = Step(platform, place, wants, passage)
         if not routes.go_by_the_clock:
-            self._by_ride[ride, passage] = step
+            self._by_ride[ride, passage], step.sign = step, self._sign_for(step, platform)
         return step
+
+    def _sign_for(self, step: Step, platform: Platform[P]) -> int | None:
+        if step.passage is not None:
+            return self.office.walking_sign(step.passage)
+        queues = [platform.queues.at[name].number for name in platform.at_once(step.leg_end)]
+        takes_any = step.wants == step.leg_end
+        return self.office.waiting_sign(queues, step.leg_end) if queues and takes_any else None
 
     def _across_lines(
         self, connections: Connections, node: int, destination: int, now_s: float

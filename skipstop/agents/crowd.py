@@ -1,35 +1,29 @@
-"""Passengers in bulk, with the short cuts that are open while nobody looks at them.
+"""Passengers in bulk: as tickets while nobody looks at them, and as agents when they must decide.
 
-An agent is slow to make and to fetch from memory. So until the model `lists_passengers`, somebody
-with nothing to decide is only a *ticket*: their number in the logbook, and on a platform a little
-more. A ticket is redeemed for its agent as soon as anything else is asked of it. An agent who is
-not needed meanwhile is `spare`, and stands for somebody else.
+An agent is slow to make and to move. So until the model `lists_passengers`, a ticket is redeemed
+for its agent only when something is asked of it. An agent who is not needed meanwhile is `spare`,
+and stands for somebody else.
 """
 
-from array import array
-from collections.abc import Container, Hashable, Iterator
-from math import floor
-from typing import Any, Protocol
+from collections.abc import Mapping
+from typing import Protocol
 
 from mesa.model import Model
 
 from skipstop.agents.adviser import Adviser
-from skipstop.agents.concourse import Concourse, Step
+from skipstop.agents.concourse import Concourse
 from skipstop.agents.logbook import Call, Logbook
 from skipstop.agents.passenger import USUAL_CHOICE, Passenger, Place
-from skipstop.agents.platform import draw
 from skipstop.agents.queues import Queues
-
-Entry = tuple[int, int, int, float]  # a number, a node and a goal; and when the next person enters
-# On a platform: a number, a goal, what they wait for, since when, and whether after a ride.
-Queuing = tuple[int, int, Step, float, bool]
-Rider = Passenger | int
+from skipstop.agents.tickets import records
+from skipstop.agents.tickets.office import Ticket
+from skipstop.agents.tickets.records import ADMIT, ALIGHT, BOARD, QUEUE, WALK
 
 
 class Carrier(Place, Protocol):
-    """A vehicle. Its `riders` are by the place at which they get off."""
+    """A vehicle."""
 
-    riders: dict[int, list[Rider]]
+    row: int
     sub_platform: str
 
 
@@ -45,11 +39,10 @@ class Crowd:
         logbook: Logbook,
     ) -> None:
         self._model, self._kind, self._adviser = model, kind, adviser
-        self._concourse, self._logbook = concourse, logbook
-        self._decide_alone = adviser.quickest or kind.choose is not USUAL_CHOICE
-        self._chance: Any = concourse.lots  # which there are wherever a step leaves a choice
-        self._some_change = False  # until then, every ride ends a journey
-        self.destinations = array("h")  # by number
+        self._concourse, self._logbook, self._office = concourse, logbook, concourse.office
+        self._need_agents = False
+        if model.lists_passengers or adviser.quickest or kind.choose is not USUAL_CHOICE:
+            self._give_all_agents()
         for platform in concourse:
             platform.queues.redeem = self._queuing
 
@@ -62,164 +55,104 @@ class Crowd:
         person.left_behind, person._call = 0, None
         return person
 
-    def enter(self, coming: Iterator[Entry], now_s: float, until_s: float) -> float:
-        """Let in people from `now_s` on, as `Passenger.wait_at` does. Returns when more come."""
-        steps, chance, entered = self._concourse.steps, self._chance, 0
-        is_listed = self._model.lists_passengers
-        need_agents = is_listed or self._decide_alone
-        for number, node, destination, next_s in coming:
-            entered += 1
-            step = steps[node][destination]
-            if need_agents or step is None or not (queues := step.at_once):
-                self.agent(number, destination).wait_at(node, now_s)
-            else:  # `draw`, without the cost of a call
-                queue = queues[floor(chance.random() * len(queues)) if len(queues) > 1 else 0]
-                queue.tickets.append((number, destination, step, now_s, False))
-            if next_s > until_s:
-                break
-            now_s = next_s
-        if not is_listed:
-            self._model.agents_made += entered
-        return next_s
+    def admit_until(self, time_s: float) -> None:
+        """Those who come from the street, and among them any who end a walk.
+
+        A choice depends only on what events change, so this can wait until the next event.
+        """
+        office = self._office
+        while answer := office.ask(ADMIT, time_s):
+            self._serve_desk(answer)
 
     def board(
-        self,
-        queues: Queues[Passenger],
-        vehicle: Carrier,
-        call: Call,
-        serves: Container[Hashable],
-        room: int,
-        now_s: float,
+        self, queues: Queues[Passenger], vehicle: Carrier, call: Call, room: int, now_s: float
     ) -> int:
         """As many as `Queues.take` gives, and then the tickets. Returns how many got on."""
+        office, course = self._office, call.trip.course
         queue, boarded = queues.at[vehicle.sub_platform], 0
-        if queue.people or queues.groups or len(queue.tickets) > room:
-            people = queues.take(vehicle.sub_platform, serves, room, now_s)
+        if queue.people or queues.groups:
+            people = queues.take(vehicle.sub_platform, course.serves[call.index], room, now_s)
             self._seat(people, vehicle, call)
             boarded = len(people)
-        if not (tickets := queue.tickets):
-            return boarded
-        logbook, riders, at, queue.tickets = self._logbook, vehicle.riders, call.number, []
-        first_call, uncounted = logbook.first_call, logbook.uncounted
-        for ticket in tickets:
-            number, destination, step, since_s, has_ridden = ticket
-            if step.wants not in serves or since_s > now_s:
-                queue.tickets.append(ticket)
-                continue
-            if has_ridden:
-                logbook.transfers[number] += 1
-                logbook.last_call[number] = at
+        if office.waiting[queue.number]:
+            serves, room = office.serving[course.ahead[call.index]], room - boarded
+            boarded += office.ask(
+                BOARD, now_s, queue.number, serves, vehicle.row, call.number, room
+            )
+        if (uncounted := office.boarded_uncounted)[0]:
+            call.boarded_uncounted += uncounted[0]
+            uncounted[0] = 0
+        return boarded
+
+    def alight(self, row: int, leg_end: int, place: int, hall: int, now_s: float) -> int:
+        """Those bound for `leg_end` get off, there or at another place. Returns how many."""
+        while (answer := self._office.ask(ALIGHT, now_s, row, leg_end, place, hall)) < 0:
+            self._serve_desk(answer)
+        return answer
+
+    def redeem(self, vehicles: Mapping[int, Carrier]) -> list[Passenger]:
+        """All who walk or ride. From now on everybody has an agent."""
+        self._give_all_agents()
+        agents = self._office.agents
+        for _, _, number, destination, _, _, _ in self._office.claim(records.WALKING):
+            agents[number] = self._under_way(number, destination)
+        for _, _, number, destination, leg_end, _, row in self._office.claim(records.RIDING):
+            person = agents[number] = self._under_way(number, destination)
+            person._place, person.leg_end, person.wants = vehicles[row], leg_end, leg_end
+        return list(agents.values())
+
+    def _give_all_agents(self) -> None:
+        self._need_agents = True
+        self._office.ignore_signs()
+
+    def _serve_desk(self, answer: int) -> None:
+        """Somebody has entered, alighted or ended a walk, and the kernel cannot go on for them."""
+        now_s, _, number, destination, _, has_agent, node = self._office.on_desk()
+        if has_agent:
+            person = self._office.agents.pop(number)
+            if answer == records.ALIGHTED:
+                person.alight(node, now_s)
             else:
-                first_call[number] = at
-            if number < uncounted:
-                call.boarded_uncounted += 1
-            if step.leg_end != destination:
-                self._some_change = True
-            riders[step.leg_end].append(number)
-        return boarded + len(tickets) - len(queue.tickets)
+                person.reach(node, now_s, may_walk=False)
+        elif self._need_agents or not self._direct(node, destination, now_s):
+            is_new = answer == records.ENTERED
+            person = (self.agent if is_new else self._under_way)(number, destination)
+            person.wait_at(node, now_s, may_walk=answer != records.WALKED)
 
-    def alight(self, riders: list[Any], leg_end: int, place: int, hall: int, now_s: float) -> None:
-        """Those bound for `leg_end` get off, there or at another place."""
-        logbook, destinations = self._logbook, self.destinations
-        if leg_end == place and not self._some_change and logbook.collect(riders, now_s):
-            return
-        arriving: list[int] = []
-        legs: list[float] = []
-        for rider in riders:
-            if type(rider) is not int:
-                rider.alight(place, hall, now_s)
-            elif (destination := destinations[rider]) == place:
-                arriving.append(rider)
-            else:
-                legs += rider, logbook.boarded_at(rider), place, now_s
-                self._go_on(rider, destination, hall, now_s)
-        logbook.legs.fromlist(legs)
-        logbook.collect(arriving, now_s)
-
-    def end_walks(self, now_s: float) -> None:
-        """Of those who get there first."""
-        places, destinations = self._concourse.network.place_of_hall, self.destinations
-        for hall, walker in self._concourse.next_walkers():
-            if type(walker) is not int:
-                walker.end_walk(hall, places[hall], now_s)
-            elif (destination := destinations[walker]) == places[hall]:
-                self._logbook.note_walked_in(walker, now_s)
-            else:
-                self._go_on(walker, destination, hall, now_s, may_walk=False)
-
-    def redeem(self, vehicle: Carrier) -> list[Passenger]:
-        """Make an agent of each of its tickets. Returns all who are aboard."""
-        aboard: list[Passenger] = []
-        for leg_end, riders in vehicle.riders.items():
-            people = [self._riding(rider, leg_end, vehicle) for rider in riders]
-            riders[:] = people
-            aboard += people
-        return aboard
-
-    def redeem_walkers(self) -> list[Passenger]:
-        for together in self._concourse.walking.values():
-            together[:] = [
-                (hall, self._after_ride(walker) if type(walker) is int else walker)
-                for hall, walker in together
-            ]
-        return [walker for _, walker in self._concourse.walkers]
-
-    def _go_on(
-        self, number: int, destination: int, hall: int, now_s: float, may_walk: bool = True
-    ) -> None:
-        """As `Passenger.wait_at`, after a ride."""
-        step = None if self._decide_alone else self._concourse.steps[hall][destination]
-        if step is not None and step.at_once:
-            queue = draw(self._chance, step.at_once)
-            queue.tickets.append((number, destination, step, now_s, True))
-        elif step is not None and step.passage is not None:
-            self._concourse.walk(number, step.passage, now_s)
+    def _direct(self, node: int, destination: int, now_s: float) -> bool:
+        """Do for the ticket on the desk as `Passenger.wait_at` would, unless it needs an agent."""
+        concourse = self._concourse
+        step = concourse.steps[node][destination] or concourse.route(node, destination, now_s)
+        if step.passage is not None:
+            self._office.ask(WALK, now_s + step.passage.seconds, step.passage.hall)
+        elif step.platform is not None and step.wants == step.leg_end:
+            sub_platform, ready_s = step.platform.usual_choice(step.leg_end, step.wants, now_s)
+            queue = step.platform.queues.at[sub_platform]
+            self._office.ask(QUEUE, ready_s, queue.number, step.leg_end)
         else:
-            self._after_ride(number).wait_at(hall, now_s, may_walk)
+            return False
+        return True
 
     def _seat(self, people: list[Passenger], vehicle: Carrier, call: Call) -> None:
-        logbook, riders, at = self._logbook, vehicle.riders, call.number
-        is_listed, spare = self._model.lists_passengers, self._model.spare
+        is_listed = self._model.lists_passengers
         for person in people:
-            number, leg_end = person.number, person.leg_end
-            if person._call is None:
-                logbook.first_call[number] = at
-            else:
-                logbook.transfers[number] += 1
-                logbook.last_call[number] = at
-            if number < logbook.uncounted:
-                call.boarded_uncounted += 1
-            if is_listed or person.left_behind:
+            is_kept = is_listed or person.left_behind > 0
+            self._office.seat(person, is_kept, vehicle.row, call.number)
+            if is_kept:
                 person._place, person._call = vehicle, call
-                riders[leg_end].append(person)
             else:
-                self._some_change |= leg_end != person.destination
-                riders[leg_end].append(number)
-                spare.append(person)
+                self._model.spare.append(person)
 
-    def _queuing(self, ticket: Queuing) -> Passenger:
-        number, destination, step, since_s, has_ridden = ticket
-        person = self._after_ride(number) if has_ridden else self.agent(number, destination)
-        person._place, person.leg_end, person.wants = step.platform, step.leg_end, step.wants
-        person.queued_s = person.ready_s = since_s
+    def _queuing(self, ticket: Ticket, platform: Place) -> Passenger:
+        queued_s, ready_s, number, destination, leg_end, _, _ = ticket
+        person = self.agent(number, destination)
+        person._place, person.leg_end, person.wants = platform, leg_end, leg_end
+        person.queued_s, person.ready_s = queued_s, ready_s
         return person
 
-    def _riding(self, rider: Rider, leg_end: int, vehicle: Carrier) -> Passenger:
-        if isinstance(rider, Passenger):
-            return rider
-        person = self._after_ride(rider)
-        person._place, person.leg_end, person.wants = vehicle, leg_end, leg_end
+    def _under_way(self, number: int, destination: int) -> Passenger:
+        person = self.agent(number, destination)
+        person._place, person._call = self._concourse, self._logbook.latest_boarding(number)
+        person.leg_end = person.wants = destination
+        person.queued_s = person.ready_s = person._call.arrived_s if person._call else 0.0
         return person
-
-    def _after_ride(self, number: int) -> Passenger:
-        """Somebody who has boarded at least once, as if on their way from that vehicle."""
-        person = self.agent(number, self.destinations[number])
-        call = self._logbook.calls[self._logbook.boarded_at(number)]
-        person._place, person._call = self._concourse, call
-        person.leg_end = person.wants = person.destination
-        person.queued_s = person.ready_s = call.arrived_s
-        return person
-
-
-def number_of(person: Rider) -> int:
-    return person if isinstance(person, int) else person.number

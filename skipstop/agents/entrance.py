@@ -1,16 +1,15 @@
 """Letting the drawn passengers into the stations."""
 
 import math
-from array import array
-from collections.abc import Iterator
 
 import numpy as np
 from mesa.model import Model
 
 from skipstop.agents.concourse import Concourse
-from skipstop.agents.crowd import Crowd, Entry
-from skipstop.agents.logbook import Logbook, packed
+from skipstop.agents.crowd import Crowd
+from skipstop.agents.logbook import Logbook
 from skipstop.agents.passenger import Passenger
+from skipstop.agents.tickets.records import Coming
 from skipstop.readers.clock import HOUR_S
 from skipstop.scenario import Scenario
 from skipstop.scenario.demand import People
@@ -18,19 +17,14 @@ from skipstop.scenario.journeys import gates
 
 
 class Entrance:
-    """Passengers join the crowd in batches, just before the next event.
-
-    A choice depends only on what events change, so it equals one made at the moment of entry.
-    """
+    """It lines them up for the `Crowd`, and knows in which order they have come."""
 
     def __init__(
         self, model: Model, crowd: Crowd, concourse: Concourse[Passenger], logbook: Logbook
     ) -> None:
-        self._model, self._crowd, self._concourse, self._logbook = model, crowd, concourse, logbook
+        self._model, self._crowd, self._logbook = model, crowd, logbook
+        self._office = concourse.office
         self._gates = gates(concourse.network)
-        self._numbers = array("i")  # in order of entry
-        self._coming: Iterator[Entry] = iter(())
-        self._next_s = math.inf
 
     def expect(self, counted: People, uncounted: People, scenario: Scenario) -> None:
         """Line up the run's people in the order in which they will pass the gates."""
@@ -41,26 +35,9 @@ class Entrance:
             self._logbook.gates_s = gates_s[: len(counted)]
         order = np.argsort(admitted_s, kind="stable")
         numbers = np.roll(np.arange(len(people), dtype=np.intc), -len(uncounted))
-        self._crowd.destinations = packed(np.roll(people.destination, len(uncounted)))
         nodes = np.array(self._gates, np.int16)[people.origin]
-        times_s = packed(admitted_s[order])
-        times_s.append(math.inf)
-        self._numbers, self._next_s = packed(numbers[order]), times_s.pop(0)
-        columns = packed(nodes[order]), packed(people.destination[order]), times_s
-        self._coming = zip(self._numbers, *columns, strict=True)
-
-    def admit_until(self, time_s: float) -> None:
-        """Those who come from the street, and among them any who walk from another line."""
-        concourse = self._concourse
-        while True:
-            there_s = concourse.next_walker_s
-            until_s = there_s if there_s < time_s else time_s
-            if self._next_s <= until_s:
-                self._next_s = self._crowd.enter(self._coming, self._next_s, until_s)
-            if concourse.next_walker_s > time_s:
-                return
-            if there_s <= time_s:
-                self._crowd.end_walks(there_s)
+        columns = admitted_s, numbers, nodes, people.destination
+        self._office.expect(Coming(*(column[order] for column in columns)))
 
     def admit_one_more(self, origin: int, destination: int, now_s: float) -> Passenger:
         """Somebody who is not in the demand."""
@@ -72,8 +49,9 @@ class Entrance:
 
     def identify(self, passengers: list[Passenger], ids: np.ndarray) -> None:
         """Give each their `unique_id`. The `ids` are of all who have entered, in that order."""
-        by_number = np.zeros(len(self._numbers), int)
-        by_number[self._numbers[: len(ids)]] = ids
+        numbers = self._office.coming.number
+        by_number = np.zeros(len(numbers), int)
+        by_number[numbers[: len(ids)]] = ids
         for passenger in passengers:
             passenger.unique_id = by_number.item(passenger.number)
 

@@ -3,12 +3,12 @@
 import math
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
+from skipstop.native.record import record
 from skipstop.scenario.demand import People
 from skipstop.schedules.timetable import Trip
 
@@ -73,23 +73,25 @@ def finished(by_trip: Mapping[Trip, list[Call]]) -> dict[Trip, list[Call]]:
     return {trip: made for trip, made in by_trip.items() if made[-1].ends_trip}
 
 
-def packed(values: np.ndarray) -> "array[Any]":
-    """As a plain array, which is quicker to index than NumPy's, and can grow."""
-    items = array(values.dtype.char)
-    items.frombytes(values.data.cast("B"))
-    return items
+def grown(table: np.ndarray, rows: int) -> np.ndarray:
+    """A copy with zeros below it: at least `rows` in all, and enough that this is seldom needed."""
+    longer = np.zeros((max(rows, 2 * len(table), 16), *table.shape[1:]), table.dtype)
+    longer[: len(table)] = table
+    return longer
 
 
-_BATCH = 8192  # tickets, few enough that settling them needs no fresh memory
-_BLANK = {
-    "arrived_s": math.nan,
-    "ride_s": 0.0,
-    "first_call": -1,
-    "left_behind": 0,
-    "extra_wait_s": 0.0,
-    "transfers": 0,
-    "last_call": -1,
-    "stuck_at": -1,
+# How many rows are `uncounted`, and how many `arrivals` and `legs` there are so far.
+_WRITTEN = record("", "uncounted arrivals legs")
+_BLANK: dict[str, np.generic] = {
+    "arrived_s": np.float64(math.nan),
+    "ride_s": np.float64(0),
+    "extra_wait_s": np.float64(0),
+    "first_call": np.int32(-1),
+    "last_call": np.int32(-1),
+    "left_behind": np.int32(0),
+    "transfers": np.int16(0),
+    "stuck_at": np.int32(-1),
+    "removed": np.False_,
 }
 
 
@@ -97,30 +99,25 @@ class Logbook:
     """A passenger's `number` is their row in each array.
 
     The first `uncounted` rows only keep the line busy. Then come those who enter in the run, and
-    last any whom the user adds. `arrivals` and `removed` have the numbers of counted people.
-    `stuck_at` is the platform at which somebody was last left behind, or stranded.
+    last any whom the user adds. `stuck_at` is the platform at which somebody was last left behind,
+    or stranded. It calls `on_new_array` when it replaces an array.
     """
+
+    on_new_array: Callable[[], None]
 
     def __init__(
         self, people: People, uncounted: int, start_s: float, end_s: float, lines: int
     ) -> None:
         self._drawn, self.uncounted, self._start_s, self._end_s = people, uncounted, start_s, end_s
         self._added: list[tuple[int, int, float]] = []
-        rows = uncounted + len(people)
-        self.arrived_s = array("d", [math.nan]) * rows
-        self.ride_s, self.extra_wait_s = array("d", [0]) * rows, array("d", [0]) * rows
-        self.first_call, self.left_behind = array("i", [-1]) * rows, array("i", [0]) * rows
-        self.transfers, self.stuck_at = array("h", [0]) * rows, array("i", [-1]) * rows
-        self.last_call = array("i", [-1]) * rows  # of those who have changed
-        self.legs = array("d")  # of all but the last: passenger, boarding call, place and time
-        self._legs_settled = 0
+        self._rows = rows = uncounted + len(people)
+        self.of = {name: _column(blank, rows) for name, blank in _BLANK.items()}
         self.gates_s = np.zeros(len(people))  # held outside by an entry limit that never lifts
-        self.arrivals, self.removed = array("i"), array("i")
-        self._tickets = array("i")  # of those whose arrival is yet to be settled
-        self._counts: list[int] = []  # how many of them came at a time
-        self._collected_s: list[float] = []
+        self._written = np.array([(uncounted, 0, 0)], _WRITTEN)
+        self._arrivals, self._removals = np.zeros(rows, np.int32), 0
+        self._legs = np.zeros((0, 4))  # all but the last: passenger, boarding call, place and time
         self.calls: list[Call] = []
-        self._departures_s = array("d")  # by call
+        self._departures_s = np.zeros(0)  # by call
         self.mid_line: list[list[tuple[float, Trip]]] = [[] for _ in range(2 * lines)]  # by route
         self.standby_wagon_s, self.fleet = [0.0] * lines, [0] * lines
         self.standbys = array("d")  # for each: the line, the wagons, from when and until when
@@ -136,74 +133,65 @@ class Logbook:
     @property
     def travelling(self) -> int:
         """How many of those who count are yet to enter or to arrive."""
-        self.settle()
-        return len(self.arrived_s) - self.uncounted - len(self.arrivals) - len(self.removed)
+        return self._rows - self.uncounted - len(self.arrivals) - self._removals
+
+    @property
+    def arrivals(self) -> np.ndarray:
+        """The numbers of those who count, in the order in which they have arrived."""
+        return self._arrivals[: self._written["arrivals"][0]]
 
     def entered_s(self, number: int) -> float:
         row, drawn = number - self.uncounted, len(self._drawn)
         return self._drawn.entered_s.item(row) if row < drawn else self._added[row - drawn][2]
 
+    def column(self, name: str) -> np.ndarray:
+        """For each of `people`, as it is now."""
+        return self.of[name][self.uncounted : self._rows]
+
     def columns(self, are_final: bool) -> dict[str, np.ndarray]:
         """What is known of each of `people`: a copy, while the run may still change it."""
-        self.settle()
         read = np.asarray if are_final else np.array
-        found = {name: read(getattr(self, name))[self.uncounted :] for name in _BLANK}
-        removed = np.zeros(len(found["arrived_s"]), bool)
-        removed[np.array(self.removed) - self.uncounted] = True
+        found = {name: read(self.column(name)) for name in self.of}
         gates_s = np.pad(self.gates_s, (0, len(self._added))) if self._added else self.gates_s
-        return found | {"removed": removed, "gates_s": gates_s}
+        return found | {"gates_s": gates_s}
+
+    def arrays(self) -> dict[str, np.ndarray]:
+        """For the crowd's kernel, which writes down the rides."""
+        return self.of | {
+            "written": self._written,
+            "arrivals": self._arrivals,
+            "legs": self._legs,
+            "departures_s": self._departures_s,
+        }
 
     def add_passenger(self, origin: int, destination: int, now_s: float) -> int:
         """Returns their number."""
         self._added.append((origin, destination, now_s))
+        number, self._rows = self._rows, self._rows + 1
+        if number == len(self._arrivals):
+            self._arrivals = grown(self._arrivals, self._rows)
+            self.of = {name: grown(column, self._rows) for name, column in self.of.items()}
+            self.on_new_array()
         for name, blank in _BLANK.items():
-            getattr(self, name).append(blank)
-        return len(self.arrived_s) - 1
+            self.of[name][number] = blank
+        return number
 
-    def boarded_at(self, number: int) -> int:
-        """The call at which their latest ride began."""
-        return last if (last := self.last_call[number]) >= 0 else self.first_call[number]
+    def note_removal(self, number: int) -> None:
+        self.of["removed"][number] = True
+        self._removals += number >= self.uncounted
 
-    def collect(self, tickets: list[int], now_s: float) -> bool:
-        """They have arrived, as `settle` will show. It takes none unless all are numbers."""
-        try:
-            self._tickets.fromlist(tickets)
-        except TypeError:
-            return False
-        if tickets:
-            self._counts.append(len(tickets))
-            self._collected_s.append(now_s)
-        if len(self._tickets) > _BATCH:
-            self.settle()
-        return True
+    def latest_boarding(self, number: int) -> Call | None:
+        call = self.of["last_call"].item(number)
+        return self.calls[call] if call >= 0 else None
 
-    def note_walked_in(self, number: int, now_s: float) -> None:
-        """Their journey has ended on foot."""
-        self.arrived_s[number] = now_s
-        if number >= self.uncounted:
-            self.arrivals.append(number)
-
-    def settle(self) -> None:
-        """Add up the rides that have ended, in their order, and write down the arrivals."""
-        if self._legs_settled < len(self.legs):
-            numbers, calls, _, until_s = np.reshape(self.legs[self._legs_settled :], (-1, 4)).T
-            self._add_rides(numbers.astype(int), calls.astype(int), until_s)
-            self._legs_settled = len(self.legs)
-        if self._tickets:
-            rows, until_s = np.array(self._tickets, int), np.repeat(self._collected_s, self._counts)
-            first, last = np.asarray(self.first_call)[rows], np.asarray(self.last_call)[rows]
-            self._add_rides(rows, np.where(last < 0, first, last), until_s)
-            np.asarray(self.arrived_s)[rows] = until_s
-            self.arrivals += packed(rows[rows >= self.uncounted].astype(np.intc))
-            self._tickets, self._counts, self._collected_s = array("i"), [], []
+    def lengthen_legs(self) -> None:
+        self._legs = grown(self._legs, len(self._legs) + 1)
+        self.on_new_array()
 
     def counted_legs(self) -> np.ndarray:
-        """Rows of `legs`, with each passenger's place among `people`."""
-        rows = np.reshape(self.legs, (-1, 4))
+        """Every ride but a journey's last, with each passenger's place among `people`."""
+        rows = self._legs[: self._written["legs"][0]]
         return np.asarray(rows[rows[:, 0] >= self.uncounted] - (self.uncounted, 0, 0, 0))
-
-    def _add_rides(self, numbers: np.ndarray, calls: np.ndarray, until_s: np.ndarray) -> None:
-        np.add.at(np.asarray(self.ride_s), numbers, until_s - np.asarray(self._departures_s)[calls])
 
     def number_vehicle(self) -> int:
         self._vehicles += 1
@@ -215,7 +203,9 @@ class Logbook:
     def open_call(self, vehicle: int, trip: Trip, index: int, now_s: float) -> Call:
         call = Call(len(self.calls), vehicle, trip, index, now_s)
         self.calls.append(call)
-        self._departures_s.append(math.nan)
+        if call.number == len(self._departures_s):
+            self._departures_s = grown(self._departures_s, len(self.calls))
+            self.on_new_array()
         return call
 
     def close_call(self, call: Call, load: int, now_s: float) -> None:
@@ -234,3 +224,8 @@ class Logbook:
         counted_s = min(to_s, self._end_s) - max(from_s, self._start_s)
         self.standby_wagon_s[line] += wagons * max(counted_s, 0.0)
         self.standbys.extend((line, wagons, from_s, to_s))
+
+
+def _column(blank: np.generic, rows: int) -> np.ndarray:
+    """Zeros take no memory until they are changed."""
+    return np.full(rows, blank) if blank else np.zeros(rows, blank.dtype)

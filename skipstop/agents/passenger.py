@@ -12,7 +12,7 @@ from skipstop.agents.adviser import Adviser
 from skipstop.agents.concourse import Concourse, Step
 from skipstop.agents.decisions import Option
 from skipstop.agents.logbook import Call, Logbook
-from skipstop.agents.platform import Platform, draw
+from skipstop.agents.platform import Platform
 from skipstop.scenario.journeys import Passage
 from skipstop.schedules.course import Course
 
@@ -79,7 +79,7 @@ class Passenger(Agent):  # type: ignore[misc]
             return min(timed, key=lambda option: (option.wait_s + option.ride_s, option.changes))
         lots, on_map = self._concourse.lots, [option for option in options if option.on_map]
         if lots is not None and on_map and self._stands_at is None:
-            return draw(lots, sorted(on_map, key=attrgetter("sub_platform")))
+            return lots.draw(sorted(on_map, key=attrgetter("sub_platform")))
         return min(options, key=lambda option: (not option.is_usual, option.wait_s))
 
     @property
@@ -101,14 +101,16 @@ class Passenger(Agent):  # type: ignore[misc]
             sub_platform, self.ready_s = platform.usual_choice(step.leg_end, step.wants, now_s)
             platform.queues.singles(sub_platform).append(self)
 
-    def end_walk(self, hall: int, place: int, now_s: float) -> None:
-        if self._place is None:
+    def reach(self, hall: int, now_s: float, may_walk: bool) -> None:
+        """By a ride or on foot: leave for good at the destination, and else wait to go on."""
+        if self._concourse.network.place_of_hall[hall] != self.destination:
+            self.wait_at(hall, now_s, may_walk)
             return
-        if place == self.destination:
-            self._logbook.note_walked_in(self.number, now_s)
-            self._leave()
+        self._place = None
+        if self.model.lists_passengers:
+            self.model.deregister_agent(self)
         else:
-            self.wait_at(hall, now_s, may_walk=False)
+            self.model.spare.append(self)
 
     def choose_again(self, hall: int, now_s: float) -> None:
         """The service has changed: choose anew, keeping the priority."""
@@ -128,36 +130,25 @@ class Passenger(Agent):  # type: ignore[misc]
         """A vehicle that would have done has left full."""
         self.left_behind += 1
         self._missed_s = min(self._missed_s, now_s)
-        self._logbook.left_behind[self.number] = self.left_behind
-        self._logbook.stuck_at[self.number] = platform
+        self._logbook.of["left_behind"][self.number] = self.left_behind
+        self._logbook.of["stuck_at"][self.number] = platform
 
-    def alight(self, place: int, hall: int, now_s: float) -> None:
-        """Leave the vehicle: for good at the destination, and else to wait for the next."""
-        logbook, call, number = self._logbook, self._call, self.number
-        assert call is not None
-        if self._place is None:  # by a fellow rider's choice, a moment ago
-            return
-        if self.left_behind:
-            logbook.left_behind[number] = self.left_behind
-            logbook.extra_wait_s[number] += max(call.departed_s - self._missed_s, 0.0)
+    def alight(self, hall: int, now_s: float) -> None:
+        if self.left_behind and self._call is not None:
+            log, number = self._logbook.of, self.number
+            log["left_behind"][number] = self.left_behind
+            log["extra_wait_s"][number] += max(self._call.departed_s - self._missed_s, 0.0)
             self._missed_s = math.inf
-        if place != self.destination:
-            logbook.legs.fromlist([number, call.number, place, now_s])
-            self.wait_at(hall, now_s)
-        else:
-            logbook.collect([number], now_s)
-            self._leave()
+        self.reach(hall, now_s, may_walk=True)
 
     def remove(self) -> None:
         """Give up the journey, wherever it has got to. The result says how many did."""
-        logbook = self._logbook
         if self._place is None:
             return
         self._place.drop(self)
         self._place = None
-        logbook.left_behind[self.number] = self.left_behind
-        if self.number >= logbook.uncounted:
-            logbook.removed.append(self.number)
+        self._logbook.of["left_behind"][self.number] = self.left_behind
+        self._logbook.note_removal(self.number)
         super().remove()
 
     def _set_out(self, node: int, may_walk: bool, now_s: float) -> None:
@@ -197,14 +188,7 @@ class Passenger(Agent):  # type: ignore[misc]
 
     def _walk(self, passage: Passage, now_s: float) -> None:
         self._place = self._concourse
-        self._concourse.walk(self, passage, now_s)
-
-    def _leave(self) -> None:
-        self._place = None
-        if self.model.lists_passengers:
-            self.model.deregister_agent(self)
-        else:
-            self.model.spare.append(self)
+        self._concourse.office.walk(self, passage, now_s)
 
 
 def _only_course(wants: Hashable) -> Course | None:

@@ -1,17 +1,16 @@
 """One direction's platform at a station: where people read the board, choose a place and wait."""
 
-import random
 from collections.abc import Callable, Container, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 from skipstop.agents.board import Board, Entry
+from skipstop.agents.lots import Lots
 from skipstop.agents.queues import PRIORITY, LeftBehind, Queues, Waiting
+from skipstop.agents.tickets.office import Office
 from skipstop.schedules.course import Course
 from skipstop.schedules.pattern import berth_of
 from skipstop.schedules.timetable import Mode, Trip
-
-T = TypeVar("T")
 
 
 class Traveller(Waiting, Protocol):
@@ -37,11 +36,7 @@ class Habits(NamedTuple):
 
     walk_speed_ms: float | None
     pitch_m: float
-    lots: random.Random | None
-
-
-def draw(lots: random.Random, among: Sequence[T]) -> T:
-    return among[int(lots.random() * len(among))] if len(among) > 1 else among[0]
+    lots: Lots | None
 
 
 @dataclass(eq=False)
@@ -78,11 +73,12 @@ class Platform(Generic[P]):
         hall: int,
         maps: Sequence[LineMap],
         habits: Habits,
+        office: Office,
         on_new_map: Callable[[], None],
     ) -> None:
         self.number, self.name, self.hall, self.maps = number, name, hall, maps
         self.board = Board()
-        self.queues: Queues[P] = Queues()
+        self.queues: Queues[P] = Queues(office, self)
         self.awaited: set[Course] = set()  # by somebody who lets other vehicles go
         self._speed_ms, self._pitch_m, self._lots = habits
         self._on_new_map = on_new_map
@@ -111,7 +107,7 @@ class Platform(Generic[P]):
             return on_map[0], now_s
         if self._lots is None or not on_map:
             return self._first_due(leg_end, wants, None, now_s)
-        sub_platform = draw(self._lots, on_map)
+        sub_platform = self._lots.draw(on_map)
         return sub_platform, now_s + self.walk_s(None, sub_platform) if self._speed_ms else now_s
 
     def places_for(

@@ -6,9 +6,14 @@ from bisect import insort
 from collections import defaultdict, deque
 from collections.abc import Callable, Container, Hashable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import chain, islice
 from operator import attrgetter
 from typing import Any, Generic, Protocol, TypeVar
+
+from skipstop.agents.tickets.office import Office, Ticket
+from skipstop.agents.tickets.records import COUNT
+from skipstop.schedules.course import Course
 
 PRIORITY = attrgetter("queued_s")
 
@@ -54,10 +59,10 @@ class LeftBehind(Generic[W]):
 
 @dataclass(slots=True, eq=False)
 class Queue(Generic[W]):
-    """Those who wait singly at one sub-platform. The `tickets` came after the `people`."""
+    """Those who wait singly at one sub-platform: `people`, and then the tickets of its `number`."""
 
+    number: int
     people: list[W] = field(default_factory=list)
-    tickets: list[Any] = field(default_factory=list)
 
 
 class Queues(Generic[W]):
@@ -67,10 +72,11 @@ class Queues(Generic[W]):
     Wherever a method takes `serves`, it means those who stand ready for a vehicle that goes there.
     """
 
-    redeem: Callable[[Any], W]
+    redeem: Callable[[Ticket, Any], W]
 
-    def __init__(self) -> None:
-        self.at: dict[str, Queue[W]] = defaultdict(Queue)
+    def __init__(self, office: Office, platform: object) -> None:
+        self._office, self._platform = office, platform
+        self.at: dict[str, Queue[W]] = defaultdict(partial(_open_queue, office))
         self.groups: dict[Hashable, LeftBehind[W]] = {}
 
     def __iter__(self) -> Iterator[W]:
@@ -79,13 +85,14 @@ class Queues(Generic[W]):
     def singles(self, sub_platform: str) -> list[W]:
         """The queue there, with a person for each ticket."""
         queue = self.at[sub_platform]
-        if queue.tickets:
-            queue.people += map(self.redeem, queue.tickets)
-            queue.tickets = []
+        if self._office.waiting[queue.number]:
+            tickets = self._office.take(queue.number)
+            queue.people += [self.redeem(ticket, self._platform) for ticket in tickets]
         return queue.people
 
     def lengths(self) -> dict[str, int]:
-        counts = {name: len(queue.people) + len(queue.tickets) for name, queue in self.at.items()}
+        tickets = self._office.waiting
+        counts = {name: len(each.people) + tickets[each.number] for name, each in self.at.items()}
         for group in self.groups.values():
             counts[group.sub_platform] = counts.get(group.sub_platform, 0) + len(group.people)
         return counts
@@ -94,19 +101,23 @@ class Queues(Generic[W]):
         """Queue somebody who has waited already, before those who came later."""
         insort(self.singles(sub_platform), person, key=PRIORITY)
 
-    def wanting(self, sub_platform: str, serves: Container[Hashable], now_s: float) -> int:
-        singly = sum(p.wants in serves and p.ready_s <= now_s for p in self.singles(sub_platform))
-        if not self.groups:
-            return singly
-        return singly + sum(len(g.people) for g in self.groups_for(sub_platform, serves, now_s))
+    def wanting(self, course: Course, call: int, now_s: float) -> int:
+        """How many would board at this call, given room."""
+        office, sub_platform, serves = self._office, course.sub_platforms[call], course.serves[call]
+        queue, count = self.at[sub_platform], 0
+        if queue.people:
+            count += sum(p.wants in serves and p.ready_s <= now_s for p in queue.people)
+        if office.waiting[queue.number]:
+            count += office.ask(COUNT, now_s, queue.number, office.serving[course.ahead[call]])
+        if self.groups:
+            count += sum(len(g.people) for g in self.groups_for(sub_platform, serves, now_s))
+        return count
 
     def take(
         self, sub_platform: str, serves: Container[Hashable], room: int, now_s: float
     ) -> list[W]:
-        """Up to `room` people, first come first served. Tickets stay only if all would fit too."""
-        here = self.at[sub_platform]
-        is_roomy = len(here.people) + len(here.tickets) <= room and not self.groups
-        queue = here.people if is_roomy else self.singles(sub_platform)
+        """Up to `room` people, first come first served. Any tickets left come after them."""
+        queue = self.singles(sub_platform) if self.groups else self.at[sub_platform].people
         if not room or not (queue or self.groups):
             return []
         singly = [p for p in queue if p.wants in serves and p.ready_s <= now_s]
@@ -178,3 +189,7 @@ class Queues(Generic[W]):
         group.release(person)
         if not group.people:
             del self.groups[person.wants]
+
+
+def _open_queue(office: Office) -> Queue[Any]:
+    return Queue(office.open_queue())

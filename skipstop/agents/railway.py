@@ -1,7 +1,6 @@
 """One plan played through: the kernel moves the vehicles, and the agents answer its events."""
 
 import math
-import random
 from itertools import chain
 from typing import Any
 
@@ -19,6 +18,7 @@ from skipstop.agents.dispatcher import Dispatcher
 from skipstop.agents.entrance import Entrance
 from skipstop.agents.fleet import Fleet
 from skipstop.agents.logbook import Logbook
+from skipstop.agents.lots import Lots
 from skipstop.agents.passenger import Passenger
 from skipstop.agents.platform import Habits
 from skipstop.agents.running_line import RunningLine
@@ -26,6 +26,7 @@ from skipstop.agents.sidings import Sidings
 from skipstop.agents.stop import Stop
 from skipstop.agents.stops import make_stops
 from skipstop.agents.supply import Streams, Supply
+from skipstop.agents.tickets.office import Office
 from skipstop.agents.timekeeper import Timekeeper
 from skipstop.agents.turnback import Duty, Turnback, TurnbackRules
 from skipstop.agents.vehicle import Vehicle
@@ -57,8 +58,14 @@ class Railway:
         self.track = Track(scenario, [s.platform_m for s in services], math.floor(first_s) - 1)
         self.track.mid_lines_m = [along(d, s.mid_line_m) for s in services for d in (UP, DOWN)]
         self.logbook = Logbook(people, len(uncounted), settings.start, settings.end, len(services))
+        lots = Lots(int(choice.generate_state(1)[0]))
+        self.office = Office(scenario.network, self.logbook, lots)
+        model.unlisted = self.office.entered
         self.concourse: Concourse[Passenger] = Concourse(
-            scenario.network, [each.timetable.modes for each in services], _habits(plan, choice)
+            scenario.network,
+            [s.timetable.modes for s in services],
+            _habits(plan, lots),
+            self.office,
         )
         quickest = forecast is not None and settings.demand.route_choice == "quickest"
         adviser = Adviser(self.concourse, forecast, quickest)
@@ -66,7 +73,7 @@ class Railway:
         self.entrance = Entrance(model, self._crowd, self.concourse, self.logbook)
         self.entrance.expect(people, uncounted, scenario)
         self._calendar, self._duty = Calendar(), Duty(self.logbook, self.track, settings.end)
-        self.line = RunningLine(self.track)
+        self.line = RunningLine(self.track, self.office)
         self.sidings = Sidings(self.line, self._calendar)
         announcer = Announcer(self.concourse, self.track)
         self._dispatcher = Dispatcher(
@@ -79,7 +86,7 @@ class Railway:
         self._calendar.at(settings.end, _wake)
 
     def advance(self, until_s: float) -> None:
-        track, calendar, admit_until = self.track, self._calendar, self.entrance.admit_until
+        track, calendar, admit_until = self.track, self._calendar, self._crowd.admit_until
         vehicles, until_s = self.line.vehicles, min(until_s, self._limit_s)
         busy = False  # what has just happened may let a vehicle enter at this very moment
         while self.running and (busy or track.clock_s < until_s):
@@ -103,17 +110,15 @@ class Railway:
             calendar.run_until(now_s)
             if (not vehicles and self._is_idle()) or now_s >= self._limit_s:
                 self._close()
-        self.logbook.settle()
 
     def passengers(self) -> list[Passenger]:
         """All who are walking, riding or waiting."""
-        aboard = map(self._crowd.redeem, self.line.vehicles.values())
         waiting = (platform.queues for platform in self.concourse)
-        return [*self._crowd.redeem_walkers(), *chain(*aboard, *waiting)]
+        return [*self._crowd.redeem(self.line.vehicles), *chain(*waiting)]
 
     def _is_idle(self) -> bool:
         finished = self._duty.is_done and self.sidings.are_clear
-        return finished or self._calendar.next_s == self.concourse.next_walker_s == math.inf
+        return finished or (self._calendar.next_s == math.inf and not self.office.walking())
 
     def _close(self) -> None:
         """Complete the records of those who never arrived, and send the uncounted home."""
@@ -123,9 +128,9 @@ class Railway:
         self.running, stranded = False, self.passengers()
         for platform in self.concourse:
             for passenger in platform.queues.empty():
-                logbook.stuck_at[passenger.number] = platform.number
+                logbook.of["stuck_at"][passenger.number] = platform.number
         for passenger in stranded:
-            logbook.left_behind[passenger.number] = passenger.left_behind
+            logbook.of["left_behind"][passenger.number] = passenger.left_behind
             if passenger.number < logbook.uncounted:
                 Agent.remove(passenger)
 
@@ -139,6 +144,7 @@ class Railway:
             "track": self.track,
             "stops": stops,
             "crowd": self._crowd,
+            "office": self.office,
             "calendar": self._calendar,
             "logbook": self.logbook,
             "dwelling": service.dwelling,
@@ -169,9 +175,8 @@ def _supplies(plan: Plan, seeds: list[np.random.SeedSequence]) -> list[Supply]:
     return supplies
 
 
-def _habits(plan: Plan, seed: np.random.SeedSequence) -> Habits:
+def _habits(plan: Plan, lots: Lots) -> Habits:
     demand = plan.scenario.settings.demand
-    lots = random.Random(int(seed.generate_state(1)[0]))  # quicker than NumPy, one by one
     pitch_m = max(service.pitch_m for service in plan.services)
     return Habits(
         demand.walk_speed_ms, pitch_m, lots if demand.platform_choice == "random" else None

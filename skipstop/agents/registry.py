@@ -1,6 +1,6 @@
 """A Mesa model that registers its passengers and vehicles only when somebody looks."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from operator import attrgetter
 from typing import Any
 
@@ -20,16 +20,19 @@ class LazyModel(Model):  # type: ignore[misc]
 
     def __init__(self, seed: int) -> None:
         self._unfiled: dict[Agent, None] = {}
-        self.agents_made = 0
-        self._other_ids: list[int] = []  # than those of unlisted passengers
+        self._ids_given: list[int] = []  # until passengers are listed
+        self._last_id = 0
+        self.unlisted: Callable[[], int] = int  # how many passengers have come, until then
         self.spare: list[Any] = []
         self.lists_passengers = self._agents_seen = False
         super().__init__(rng=seed)
 
     def register_agent(self, agent: Agent) -> None:
-        agent.unique_id = self.agents_made = self.agents_made + 1
-        if not self.lists_passengers:
-            self._other_ids.append(agent.unique_id)
+        if self.lists_passengers:
+            agent.unique_id = self._last_id = self._last_id + 1
+        else:
+            agent.unique_id = len(self._ids_given) + self.unlisted() + 1
+            self._ids_given.append(agent.unique_id)
         self._unfiled[agent] = None
         if not getattr(agent, "filed_late", False):
             self._file_agents()
@@ -37,7 +40,8 @@ class LazyModel(Model):  # type: ignore[misc]
     def list_passengers(self) -> None:
         """From now on, since somebody may keep hold of one."""
         if not self.lists_passengers:
-            ids = np.delete(np.arange(self.agents_made + 1), [0, *self._other_ids])
+            self._last_id = len(self._ids_given) + self.unlisted()
+            ids = np.delete(np.arange(self._last_id + 1), [0, *self._ids_given])
             agents = sorted([*self._unfiled, *self._passengers(ids)], key=attrgetter("unique_id"))
             self._unfiled, self.lists_passengers = dict.fromkeys(agents), True
             self.spare.clear()
@@ -91,4 +95,4 @@ class LazyModel(Model):  # type: ignore[misc]
         self._unfiled.clear()
         for agent in list(super().agents):
             super().deregister_agent(agent)
-        self.agents_made, self._other_ids, self.spare = 0, [], []
+        self._last_id, self._ids_given, self.unlisted, self.spare = 0, [], int, []

@@ -1,5 +1,6 @@
 """The vehicles that are on the track, or are waiting to join it."""
 
+from skipstop.agents.tickets.office import Office
 from skipstop.agents.vehicle import Vehicle
 from skipstop.schedules.timetable import Trip
 from skipstop.track import Track
@@ -8,8 +9,8 @@ from skipstop.track import Track
 class RunningLine:
     """`vehicles` are by their row of the track."""
 
-    def __init__(self, track: Track) -> None:
-        self._track = track
+    def __init__(self, track: Track, office: Office) -> None:
+        self._track, self._office = track, office
         self.vehicles: dict[int, Vehicle] = {}
 
     def admit(self, vehicle: Vehicle) -> None:
@@ -17,6 +18,7 @@ class RunningLine:
         course = vehicle.trip.course
         row = self._track.add(course.route, vehicle.wagons, course.stops_m[vehicle.index])
         vehicle.row, self.vehicles[row] = row, vehicle
+        self._office.open_vehicle(row)
         self._track.enter(row, vehicle.stop.entry_m)
 
     def take_off(self, vehicle: Vehicle) -> None:

@@ -1,7 +1,6 @@
 """What wagons and consists both do. They act on events; between events the kernel moves them."""
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
 from numbers import Real
 from typing import Protocol
@@ -10,11 +9,12 @@ from mesa.agent import Agent
 from mesa.model import Model
 
 from skipstop.agents.calendar import Calendar
-from skipstop.agents.crowd import Crowd, Rider
+from skipstop.agents.crowd import Crowd
 from skipstop.agents.decisions import Departure
 from skipstop.agents.logbook import Call, Logbook
 from skipstop.agents.passenger import Passenger
 from skipstop.agents.stop import Stop
+from skipstop.agents.tickets.office import Office
 from skipstop.agents.timekeeper import Timekeeper
 from skipstop.scenario.line import DIRECTIONS
 from skipstop.schedules.dwell import Dwelling
@@ -45,7 +45,7 @@ class Vehicle(Agent):  # type: ignore[misc]
 
     # Python reads an object's dict more slowly once it has over thirty names.
     __slots__ = (
-        *("trip", "index", "station", "place", "stop", "sub_platform", "at_last_call", "riders"),
+        *("trip", "index", "station", "place", "stop", "sub_platform", "at_last_call", "_office"),
         *("capacity", "load", "row", "call", "broken", "siding_s", "_expected_s", "_pace"),
         *("_track", "_stops", "_crowd", "_calendar", "_logbook", "_dwelling", "_timekeeper"),
     )
@@ -70,6 +70,7 @@ class Vehicle(Agent):  # type: ignore[misc]
         track: Track,
         stops: "Sequence[Sequence[Stop[Vehicle]]]",
         crowd: Crowd,
+        office: Office,
         calendar: Calendar,
         logbook: Logbook,
         dwelling: Dwelling,
@@ -80,8 +81,7 @@ class Vehicle(Agent):  # type: ignore[misc]
         self._track, self._stops, self._calendar, self._logbook = track, stops, calendar, logbook
         self._dwelling, self._timekeeper, self._control = dwelling, timekeeper, control
         self.number, self.wagons, self.capacity = number, wagons, wagons * wagon_capacity
-        self._crowd = crowd
-        self.riders: dict[int, list[Rider]] = defaultdict(list)
+        self._crowd, self._office = crowd, office
         self._line, self.load, self.row = line, 0, -1
         self.call: Call | None = None  # while the doors are open
         self.broken = self.withdrawn = False
@@ -112,6 +112,12 @@ class Vehicle(Agent):  # type: ignore[misc]
     @property
     def in_loop(self) -> bool:
         return self.row >= 0 and self._track.is_in_loop(self.row)
+
+    @property
+    def _alighting(self) -> int:
+        """How many are to get off at the next call."""
+        count: int = self._office.riding[self.row, self.place]
+        return count
 
     def hold_s(self, call: Departure) -> float:
         """Seconds to stand on, once it could leave. Asked once at each call between its ends."""
@@ -148,19 +154,14 @@ class Vehicle(Agent):  # type: ignore[misc]
         """Let in whoever has come."""
         if self.siding_s is not None or self.at_last_call:
             return
-        serves, room = self.trip.course.serves[self.index], self.capacity - self.load
-        boarded = self._crowd.board(self.stop.platform.queues, self, call, serves, room, now_s)
+        room = self.capacity - self.load
+        boarded = self._crowd.board(self.stop.platform.queues, self, call, room, now_s)
         call.boarded += boarded
         self.load += boarded
 
     def drop(self, passenger: Passenger) -> None:
         """A rider has been removed from the model."""
-        riders = self.riders.get(passenger.leg_end, [])
-        if passenger in riders:  # and not just stepping off
-            riders.remove(passenger)
-            self.load -= 1
-            if not riders:
-                del self.riders[passenger.leg_end]
+        self.load -= self._office.unseat(passenger, self.row)
 
     def immobilise(self, seconds: float | None = None) -> None:
         """Break down: brake to a stand, and stay for so long, or else until released."""
@@ -241,12 +242,12 @@ class Vehicle(Agent):  # type: ignore[misc]
                 call.incident_s += incident.seconds
 
     def _set_down(self, call: Call, now_s: float, everybody: bool) -> None:
-        place, hall = self.place, self.stop.platform.hall
-        for leg_end in list(self.riders) if everybody else (place,):
-            if riders := self.riders.pop(leg_end, None):
-                call.alighted += len(riders)
-                self.load -= len(riders)
-                self._crowd.alight(riders, leg_end, place, hall, now_s)
+        row, place, hall = self.row, self.place, self.stop.platform.hall
+        are_others = everybody and self.load > self._alighting
+        for leg_end in self._office.leg_ends(row) if are_others else (place,):
+            alighted = self._crowd.alight(row, leg_end, place, hall, now_s)
+            call.alighted += alighted
+            self.load -= alighted
 
     def _ready_s(self, call: Call, now_s: float) -> float:
         """When the dwell is over, the timetable allows, and the vehicle ahead is far enough."""
@@ -287,8 +288,7 @@ class Vehicle(Agent):  # type: ignore[misc]
     def _without_room(self, now_s: float) -> int:
         if self.load < self.capacity:
             return 0
-        serves = self.trip.course.serves[self.index]
-        return self.stop.platform.queues.wanting(self.sub_platform, serves, now_s)
+        return self.stop.platform.queues.wanting(self.trip.course, self.index, now_s)
 
     def _depart(self, call: Call, now_s: float) -> None:
         trip = self.trip

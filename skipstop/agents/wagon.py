@@ -28,7 +28,7 @@ class Wagon(Vehicle):
         self.stop.nearing.remove(self)
         if self.stop.nearing:
             self._let_those_ahead_decide(now_s)
-        must_call = self.place in self.riders or self.siding_s is not None
+        must_call = self._alighting > 0 or self.siding_s is not None
         if must_call and type(self).will_call is _USUAL_DECISION:  # which need not be asked
             super().reach_braking_point(now_s)
             return
@@ -50,11 +50,11 @@ class Wagon(Vehicle):
         return vehicle.trip.course.fronts_m[vehicle.index] - self._track.position_m(vehicle.row)
 
     def _request(self, now_s: float) -> Request:
-        platform, serves = self.stop.platform, self.trip.course.serves[self.index]
+        platform, course = self.stop.platform, self.trip.course
         ahead = (other for other in self.stop.bound if other.sub_platform == self.sub_platform)
-        room_ahead = sum(_room_for(other, self.trip.course.ahead[self.index]) for other in ahead)
-        waiting = max(platform.queues.wanting(self.sub_platform, serves, now_s) - room_ahead, 0)
-        alighting, room = len(self.riders.get(self.place, ())), self.capacity - self.load
+        room_ahead = sum(_room_for(other, course.ahead[self.index]) for other in ahead)
+        waiting = max(platform.queues.wanting(course, self.index, now_s) - room_ahead, 0)
+        alighting, room = self._alighting, self.capacity - self.load
         return Request(platform.name, self.direction, now_s, alighting, waiting, room)
 
     def _wants_to_call(self, request: Request) -> bool:
@@ -89,4 +89,4 @@ def _room_for(vehicle: Vehicle, places: Set[int]) -> int:
     """Places that it will have at its next call for people who want these stations."""
     if vehicle.siding_s is not None or not places <= vehicle.trip.course.ahead[vehicle.index]:
         return 0
-    return vehicle.capacity - vehicle.load + len(vehicle.riders.get(vehicle.place, ()))
+    return vehicle.capacity - vehicle.load + vehicle._alighting

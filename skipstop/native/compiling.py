@@ -1,6 +1,8 @@
 """From a function of arrays to machine code that needs neither Numba nor Python."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import accumulate
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,20 +14,25 @@ from numba.extending import intrinsic
 F = TypeVar("F", bound=Callable[..., Any])
 Kind = tuple[np.dtype[Any], int]  # of an array: its items, and its dimensions
 
-_SIGNATURE = types.int64(types.voidptr)
+_SIGNATURE = types.int64(types.CPointer(types.intp))
 
 
 def compiled(function: F) -> F:
-    """Compile a part of a kernel. It allocates nothing, so it needs no reference counts."""
-    return cast("F", numba.njit(error_model="numpy", _nrt=False, forceinline=True)(function))
+    """Compile a part of a kernel. It allocates nothing, so it needs no reference counts.
+
+    Python never calls a part, and the means to do so would take as long to compile as the part.
+    """
+    unwrapped = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    compile_it = numba.njit(error_model="numpy", _nrt=False, forceinline=True, **unwrapped)
+    return cast("F", compile_it(function))
 
 
 def as_module(function: Callable[..., int], kinds: Sequence[Kind], symbol: str) -> llvm.ModuleRef:
     """Its function `symbol` takes a table: the address and three sizes of each array."""
-    unpack, shape = _unpacker(kinds), (len(kinds), 4)
+    unpack = _unpacker(kinds)
 
     def call(table: Any) -> int:
-        return function(unpack(numba.carray(table, shape, np.intp)))
+        return function(unpack(table))
 
     made = numba.cfunc(_SIGNATURE, error_model="numpy")(call)
     module = llvm.parse_assembly(made.inspect_llvm())
@@ -41,31 +48,23 @@ def as_module(function: Callable[..., int], kinds: Sequence[Kind], symbol: str) 
     return pruned
 
 
-def _unpacker(kinds: Sequence[Kind]) -> Callable[[Any], tuple[np.ndarray, ...]]:
-    """Compiled code cannot loop over arrays of different types, so each has its own function."""
-    if not kinds:
-        return _inlined(lambda table: ())
-    *earlier, (dtype, dimensions) = kinds
-    unpack_earlier, at = _unpacker(earlier), len(earlier)
-
-    def unpack(table: Any) -> tuple[np.ndarray, ...]:
-        shape = table[at, 1], table[at, 2], table[at, 3]
-        array = numba.carray(_pointer(table[at, 0]), shape[:dimensions], dtype)
-        return unpack_earlier(table) + (array,)  # noqa: RUF005
-
-    return _inlined(unpack)
-
-
-@intrinsic  # type: ignore[untyped-decorator]
-def _pointer(typing: Any, address: Any = None) -> Any:
-    """In compiled code: the pointer to an address, which is its one argument there."""
+def _unpacker(kinds: Sequence[Kind]) -> Any:
+    """A function for compiled code: from the table, to a tuple of arrays that own nothing."""
+    arrays = [types.Array(numba.from_dtype(dtype), dimensions, "C") for dtype, dimensions in kinds]
 
     def build(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.inttoptr(arguments[0], context.get_value_type(types.voidptr))
+        word = partial(context.get_constant, types.intp)
+        made = []
+        for at, (array, (dtype, dimensions)) in enumerate(zip(arrays, kinds, strict=True)):
+            places = (builder.gep(arguments[0], [word(4 * at + i)]) for i in range(dimensions + 1))
+            address, *shape = map(builder.load, places)
+            strides = [*accumulate(shape[:0:-1], builder.mul, initial=word(dtype.itemsize))][::-1]
+            view = context.make_array(array)(context, builder)
+            data = builder.inttoptr(address, view.data.type)
+            context.populate_array(
+                view, data=data, shape=shape, strides=strides, itemsize=strides[-1], meminfo=None
+            )
+            made.append(view._getvalue())
+        return context.make_tuple(builder, signature.return_type, made)
 
-    return types.voidptr(address), build
-
-
-def _inlined(function: F) -> F:
-    """Numba returns arrays only with reference counts. These own nothing, so the counts vanish."""
-    return cast("F", numba.njit(forceinline=True)(function))
+    return intrinsic(lambda typing, table: (types.Tuple(arrays)(table), build))

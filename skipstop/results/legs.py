@@ -34,7 +34,7 @@ class Rides(NamedTuple):
         before = np.bincount(noted[:, 0].astype(int), minlength=len(people))
         boardings = log["transfers"] + (log["first_call"] >= 0)
         who = np.flatnonzero(~np.isnan(log["arrived_s"]) & (boardings > before))
-        call = np.where(log["transfers"] > 0, log["last_call"], log["first_call"])[who]
+        call = log["last_call"][who]
         last = who, call.astype(int), people.destination[who].astype(int), log["arrived_s"][who]
         if not len(noted):
             return cls(*last)

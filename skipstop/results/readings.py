@@ -22,9 +22,10 @@ class Readings:
 
     def _read(self, railway: Railway) -> tuple[float, ...]:
         logbook = railway.logbook
-        for number in logbook.arrivals[self._delivered :]:
-            self._journeys_s += logbook.arrived_s[number] - logbook.entered_s(number)
-            self._rides_s += logbook.ride_s[number]
+        arrived_s, ride_s = logbook.of["arrived_s"], logbook.of["ride_s"]
+        for number in logbook.arrivals[self._delivered :].tolist():
+            self._journeys_s += arrived_s.item(number) - logbook.entered_s(number)
+            self._rides_s += ride_s.item(number)
         self._delivered = len(logbook.arrivals)
         totals_s = self._journeys_s - self._rides_s, self._rides_s, self._journeys_s
         return (

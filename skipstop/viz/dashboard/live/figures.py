@@ -34,8 +34,7 @@ class Cohort(NamedTuple):
     def of(cls, race: Race) -> "Cohort":
         logbooks = [lane.railway.logbook for lane in race.lanes]
         arrived_s, ride_s = (
-            np.array([getattr(book, name)[book.uncounted :] for book in logbooks])
-            for name in ("arrived_s", "ride_s")
+            np.array([book.column(name) for book in logbooks]) for name in ("arrived_s", "ride_s")
         )
         count = int(np.append(np.isnan(arrived_s).any(axis=0), True).argmax())
         entered_s = logbooks[0].people.entered_s[:count]

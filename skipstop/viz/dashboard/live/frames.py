@@ -2,12 +2,12 @@
 
 import math
 from bisect import bisect_right
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 from itertools import chain, pairwise
 from typing import Any
 
-from skipstop.agents.crowd import Rider, number_of
+from skipstop.agents.tickets.records import RIDING, WALKING
 from skipstop.agents.vehicle import Vehicle
 from skipstop.readers.clock import DAY_S, format_clock
 from skipstop.scenario.journeys import heading
@@ -220,33 +220,30 @@ def _story(lane: Lane, number: int, line: int) -> dict[str, Any]:
     def at(place: int, text: str) -> dict[str, Any]:
         return who | {"text": text} | ({"station": places.index(place)} if place in places else {})
 
-    if not math.isnan(arrived_s := logbook.arrived_s[row]):
-        ride_s = logbook.ride_s[row]
+    if not math.isnan(arrived_s := logbook.of["arrived_s"][row]):
+        ride_s = logbook.of["ride_s"][row]
         text = (
             f"arrived after {arrived_s - entered_s:,.0f} s: "
             f"{arrived_s - entered_s - ride_s:,.0f} s waiting, {ride_s:,.0f} s riding"
         )
         return at(destination, text)
 
-    def among(people: Iterable[Rider]) -> bool:
-        return row in map(number_of, people)
-
-    for vehicle in railway.line.vehicles.values():
-        if among(chain.from_iterable(vehicle.riders.values())):
-            on = f" on {vehicle.line}" if vehicle.line else ""
-            text = f"riding in vehicle {vehicle.number}{on}, {since}"
-            return who | {"text": text, "vehicle": vehicle.number}
+    state, where = railway.office.find(row)
+    if state == RIDING:
+        vehicle = railway.line.vehicles[where]
+        on = f" on {vehicle.line}" if vehicle.line else ""
+        text = f"riding in vehicle {vehicle.number}{on}, {since}"
+        return who | {"text": text, "vehicle": vehicle.number}
+    if state == WALKING:
+        place = network.place_of_hall[where]
+        return at(place, f"walking to a platform at {names[place]}, {since}")
     for platform in railway.concourse:
         groups = ((group.sub_platform, group.people) for group in platform.queues.groups.values())
         singles = ((name, platform.queues.singles(name)) for name in platform.queues.at)
         for sub_platform, queue in chain(singles, groups):
-            if among(queue):
+            if any(person.number == row for person in queue):
                 text = f"waiting at {platform.name}{f' on {sub_platform}' * bool(sub_platform)}"
                 ways = [each.route % 2 for each in platform.maps if each.route // 2 == line]
                 story = at(network.place_of_hall[platform.hall], f"{text}, {since}")
                 return story | {"way": ways[0]} if ways else story
-    for hall, walker in railway.concourse.walkers:
-        if number_of(walker) == row:
-            place = network.place_of_hall[hall]
-            return at(place, f"walking to a platform at {names[place]}, {since}")
     return at(origin, f"enters at {format_clock(entered_s % DAY_S)}")
