@@ -59,6 +59,7 @@ class Concourse(Generic[P]):
                     route_of(line, direction),
                     stations[line][network.places[line][station]],
                     stations[line],
+                    len(modes[line]) > 1,
                     *[modes[line][0]] * 2,
                 )
                 for line, direction, station in sides

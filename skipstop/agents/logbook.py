@@ -190,8 +190,7 @@ class Logbook:
 
     def counted_legs(self) -> np.ndarray:
         """Every ride but a journey's last, with each passenger's place among `people`."""
-        rows = self._legs[: self._written["legs"][0]]
-        return np.asarray(rows[rows[:, 0] >= self.uncounted] - (self.uncounted, 0, 0, 0))
+        return self._legs[: self._written["legs"][0]]
 
     def number_vehicle(self) -> int:
         self._vehicles += 1

@@ -43,12 +43,14 @@ class Habits(NamedTuple):
 class LineMap:
     """One line's map at a platform: that of `mode`, in which its next vehicle runs.
 
-    `stations` has the line's own number for each of its places.
+    `stations` has the line's own number for each of its places. It `varies` if the line has
+    several modes.
     """
 
     route: int
     station: int
     stations: Mapping[int, int]
+    varies: bool
     mode: Mode
     last_announced: Mode
 
@@ -81,7 +83,7 @@ class Platform(Generic[P]):
         self.queues: Queues[P] = Queues(office, self)
         self.awaited: set[Course] = set()  # by somebody who lets other vehicles go
         self._speed_ms, self._pitch_m, self._lots = habits
-        self._on_new_map = on_new_map
+        self._on_new_map, self._varying = on_new_map, tuple(each for each in maps if each.varies)
         self._on_map: dict[int, tuple[str, ...]] = {}
         self._middle = self._find_middle()
 
@@ -140,12 +142,13 @@ class Platform(Generic[P]):
             self._leave_behind(trip.course.sub_platforms[call], trip.course.serves[call], now_s)
         for person in stood_up:
             person.choose_again(self.hall, now_s)
-        self.look_ahead(now_s)
+        if self._varying:
+            self.look_ahead(now_s)
 
     def look_ahead(self, now_s: float) -> None:
         """Show the next vehicles' maps. If their routes are new, everybody chooses again."""
         is_new = False
-        for each in self.maps:
+        for each in self._varying:
             mode = each.last_announced
             for trip, _ in self.board.due:
                 if trip.course.route == each.route:

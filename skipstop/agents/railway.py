@@ -125,7 +125,8 @@ class Railway:
         logbook = self.logbook
         if logbook.travelling:
             self._model.list_passengers()  # while they can still be found
-        self.running, stranded = False, self.passengers()
+        self.running = False
+        stranded = self.passengers() if self._model.lists_passengers else []
         for platform in self.concourse:
             for passenger in platform.queues.empty():
                 logbook.of["stuck_at"][passenger.number] = platform.number

@@ -7,7 +7,7 @@ import numpy as np
 Record = Any  # one of them; compiled code reads its fields as attributes
 
 
-def record(floats: str, integers: str = "") -> np.dtype[np.void]:
-    """Each argument has names with spaces between. Every field has eight bytes."""
+def record(floats: str, integers: str = "", integer: str = "i8") -> np.dtype[np.void]:
+    """The names have spaces between them. The floats have eight bytes each."""
     fields = [(name, "f8") for name in floats.split()]
-    return np.dtype(fields + [(name, "i8") for name in integers.split()], align=True)
+    return np.dtype(fields + [(name, integer) for name in integers.split()], align=True)

@@ -157,7 +157,7 @@ class Demand:
             pairs = _picked(self.shares.ravel(), rng.random(len(entered_s)))
             ends = [at.ravel()[pairs] for at in np.indices(self.shares.shape, np.int16)]
         order = np.argsort(entered_s)  # several times as quick as a stable sort
-        rising_s = np.sort(entered_s)
+        rising_s = entered_s[order]
         if (rising_s[1:] == rising_s[:-1]).any():
             order = np.argsort(entered_s, kind="stable")
         return People(ends[0][order], ends[1][order], rising_s)

@@ -17,7 +17,7 @@ from skipstop.scenario.network import Network
 
 # The fields of `records.TICKET`, as far as `at`.
 Ticket = tuple[float, float, int, int, int, int, int]
-_TICKET = struct.Struct("=2d5q")
+_TICKET = struct.Struct("=2d5i")
 _REQUEST = struct.Struct("=d6q")
 
 
@@ -157,7 +157,7 @@ class Office:
         tickets = self._tables.tickets
         rows = (tickets["state"] == state) & (tickets["has_agent"] == 0)
         tickets["has_agent"][rows] = True
-        return [ticket[:-2] for ticket in tickets[rows].tolist()]
+        return [ticket[:-3] for ticket in tickets[rows].tolist()]
 
     def find(self, number: int) -> tuple[int, int]:
         """The `state` of this passenger's ticket and what it is `at`; `UNUSED` without one."""

@@ -15,21 +15,26 @@ ADMIT, ALIGHT, BOARD, COUNT, TAKE, DROP, QUEUE, WALK, SEAT = range(9)
 # Its answer is a count, or one of these. The last three leave somebody's ticket on the desk.
 NEEDS_ROOM, ENTERED, WALKED, ALIGHTED = range(-4, 0)
 
+# Reading these from memory is most of the kernel's work, so they are kept small.
+_SMALL = "i4"
+
 TICKET = record(
     "queued_s ready_s",  # as a `Passenger` has them
     "number destination leg_end"
     " has_agent"
     " at"  # the node that it is at or walking to, its queue, or its vehicle's row
-    " state next",
+    " state next"
+    " call",  # at which it boarded, while it rides
+    _SMALL,
 )
 
 # Tickets in order, each naming the `next`. `turn` tells which of two chains was begun first.
-CHAIN = record("", "first last count turn")
+CHAIN = record("", "first last count turn", _SMALL)
 
-WALKER = record("there_s", "turn ticket")
+WALKER = record("there_s", "turn ticket", _SMALL)
 
 # Walk to `hall`; or, without one, wait in a queue. Lots are drawn `among` this and the next signs.
-SIGN = record("walk_s", "hall queue leg_end among")
+SIGN = record("walk_s", "hall queue leg_end among", _SMALL)
 
 REQUEST = record("time_s", "task first second third fourth fifth")
 

@@ -153,7 +153,7 @@ def seat(tables: Tables, pages: Pages, row: int, vehicle: int, call: int) -> Non
     ticket = tables.tickets[row]
     note_boarding(pages, ticket.number, call)
     tables.tally[0].boarded_uncounted += ticket.number < pages.written[0].uncounted
-    ticket.state, ticket.at = records.RIDING, vehicle
+    ticket.state, ticket.at, ticket.call = records.RIDING, vehicle, call
     holding.append(tables, tables.aboard[vehicle, ticket.leg_end], row)
 
 

@@ -16,12 +16,13 @@ def note_boarding(pages: Pages, number: int, call: int) -> None:
 
 @compiled
 def note_alighting(pages: Pages, ticket: Record, place: int, now_s: float) -> None:
-    call = pages.last_call[ticket.number]
-    pages.ride_s[ticket.number] += now_s - pages.departures_s[call]
-    if place != ticket.destination:
-        leg = pages.legs[pages.written[0].legs]
-        leg[0], leg[1], leg[2], leg[3] = ticket.number, call, place, now_s
-        pages.written[0].legs += 1
+    pages.ride_s[ticket.number] += now_s - pages.departures_s[ticket.call]
+    written = pages.written[0]
+    if place != ticket.destination and ticket.number >= written.uncounted:
+        leg = pages.legs[written.legs]
+        leg[0], leg[1] = ticket.number - written.uncounted, ticket.call
+        leg[2], leg[3] = place, now_s
+        written.legs += 1
 
 
 @compiled
