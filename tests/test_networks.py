@@ -31,6 +31,8 @@ SHAPES = (
     ["ABCDEFG", "ABHIFG"],
     ["WPQE", "WPRS", "EQRS"],
     ["ABCDA", "CBEFC", "GAH"],
+    ["ABXCD", "EFXG", "HBCJ", "DGK"],
+    ["ABCDEA", "FBGDH", "JGK"],
 )
 
 

@@ -16,18 +16,21 @@ from skipstop.schedules.timetable import Trip
 
 
 class Dispatcher:
-    """The vehicles' `Control`. `open_turnback` makes one for a line, at one of its stations."""
+    """The vehicles' `Control`.
+
+    `calendars` are by line. `open_turnback` makes one for a line, at one of its stations.
+    """
 
     def __init__(
         self,
-        calendar: Calendar,
+        calendars: Sequence[Calendar],
         duty: Duty,
         announcer: Announcer,
         line: RunningLine,
         sidings: Sidings,
         open_turnback: Callable[[int, int], Turnback],
     ) -> None:
-        self._calendar, self._duty, self._announcer = calendar, duty, announcer
+        self._calendars, self._duty, self._announcer = calendars, duty, announcer
         self._line, self._sidings, self._open_turnback = line, sidings, open_turnback
         self._turnbacks: dict[tuple[int, int, int], Turnback] = {}
         self._laps = Laps()
@@ -36,7 +39,8 @@ class Dispatcher:
         """Announce each trip in its time, until the run needs no more."""
         for supply in supplies:
             if supply.next is not None:
-                self._calendar.at(supply.next.announced_s, partial(self._announce, supply))
+                calendar = self._calendars[supply.next.course.line]
+                calendar.at(supply.next.announced_s, partial(self._announce, supply))
 
     def let_in(self, vehicle: Vehicle, now_s: float) -> None:
         """The running line has taken the vehicle, at its berth."""

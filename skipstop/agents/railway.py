@@ -55,7 +55,8 @@ class Railway:
         supplies = _supplies(plan, [dwell, running, *irregular])
         first_s = min([settings.start, *(each.next.announced_s for each in supplies if each.next)])
 
-        self.track = Track(scenario, [s.platform_m for s in services], math.floor(first_s) - 1)
+        platforms_m, groups = [s.platform_m for s in services], scenario.network.groups
+        self.track = Track(scenario, platforms_m, math.floor(first_s) - 1, groups=groups)
         self.track.mid_lines_m = [along(d, s.mid_line_m) for s in services for d in (UP, DOWN)]
         self.logbook = Logbook(people, len(uncounted), settings.start, settings.end, len(services))
         lots = Lots(int(choice.generate_state(1)[0]))
@@ -72,25 +73,27 @@ class Railway:
         self._crowd = Crowd(model, cast.passenger, self.concourse, adviser, self.logbook)
         self.entrance = Entrance(model, self._crowd, self.concourse, self.logbook)
         self.entrance.expect(people, uncounted, scenario)
-        self._calendar, self._duty = Calendar(), Duty(self.logbook, self.track, settings.end)
+        self._by_group = [Calendar(self.track.due_s, number) for number in range(len(groups))]
+        self._calendars = [self._by_group[number] for number in self.track.rules["group"]]
+        self._duty = Duty(self.logbook, self.track, settings.end)
         self.line = RunningLine(self.track, self.office)
-        self.sidings = Sidings(self.line, self._calendar)
+        self.sidings = Sidings(self.line, self._calendars)
         announcer = Announcer(self.concourse, self.track)
         self._dispatcher = Dispatcher(
-            self._calendar, self._duty, announcer, self.line, self.sidings, self._open_turnback
+            self._calendars, self._duty, announcer, self.line, self.sidings, self._open_turnback
         )
         stops = make_stops(services, self.concourse, self.track, announcer)
         self.fleets = [self._fleet(model, cast, each, stops[each.number]) for each in services]
 
         self._dispatcher.hand_out(supplies)
-        self._calendar.at(settings.end, _wake)
+        self._calendars[0].at(settings.end, _wake)
 
     def advance(self, until_s: float) -> None:
-        track, calendar, admit_until = self.track, self._calendar, self._crowd.admit_until
+        track, admit_until = self.track, self._crowd.admit_until
         vehicles, until_s = self.line.vehicles, min(until_s, self._limit_s)
         busy = False  # what has just happened may let a vehicle enter at this very moment
         while self.running and (busy or track.clock_s < until_s):
-            events = track.advance(min(until_s, calendar.next_s))
+            events = track.advance(until_s)
             for time_s, row, kind, leg in events:
                 admit_until(time_s)
                 vehicle = vehicles[row]
@@ -104,11 +107,11 @@ class Railway:
                     self._dispatcher.note_merge(vehicle, leg, time_s)
                 else:
                     self.logbook.note_mid_line(vehicle.trip, time_s)
-            now_s = track.clock_s
-            admit_until(now_s)
-            busy = bool(events) or calendar.next_s <= now_s
-            calendar.run_until(now_s)
-            if (not vehicles and self._is_idle()) or now_s >= self._limit_s:
+            now_s, busy = track.clock_s, bool(events)
+            if not events:
+                admit_until(now_s)
+                busy = self._by_group[track.group_concerned()].run_until(now_s)
+            if (not vehicles and self._is_idle()) or (now_s >= self._limit_s and not events):
                 self._close()
 
     def passengers(self) -> list[Passenger]:
@@ -118,11 +121,12 @@ class Railway:
 
     def _is_idle(self) -> bool:
         finished = self._duty.is_done and self.sidings.are_clear
-        return finished or (self._calendar.next_s == math.inf and not self.office.walking())
+        return finished or (min(self.track.due_s) == math.inf and not self.office.walking())
 
     def _close(self) -> None:
         """Complete the records of those who never arrived, and send the uncounted home."""
         logbook = self.logbook
+        self._crowd.admit_until(self.track.clock_s)
         if logbook.travelling:
             self._model.list_passengers()  # while they can still be found
         self.running = False
@@ -146,7 +150,7 @@ class Railway:
             "stops": stops,
             "crowd": self._crowd,
             "office": self.office,
-            "calendar": self._calendar,
+            "calendar": self._calendars[service.number],
             "logbook": self.logbook,
             "dwelling": service.dwelling,
             "timekeeper": Timekeeper(service.keeps_time, service.buffer, settings.service.holding),
@@ -157,7 +161,7 @@ class Railway:
     def _open_turnback(self, line: int, station: int) -> Turnback:
         service, fleet = self.plan.services[line], self.fleets[line]
         rules = TurnbackRules(*service.turnback(station), service.keeps_time, service.buffer)
-        return Turnback(rules, self._calendar, self._duty, self.line, fleet, self.logbook)
+        return Turnback(rules, self._calendars[line], self._duty, self.line, fleet, self.logbook)
 
 
 def _supplies(plan: Plan, seeds: list[np.random.SeedSequence]) -> list[Supply]:

@@ -1,6 +1,7 @@
 """Where a failed vehicle stands out of the way in mid-trip."""
 
 import math
+from collections.abc import Sequence
 from functools import partial
 
 from skipstop.agents.calendar import Calendar
@@ -9,10 +10,10 @@ from skipstop.agents.vehicle import Vehicle
 
 
 class Sidings:
-    """`vehicles` has each until it is back on the running line."""
+    """`vehicles` has each until it is back on the running line. `calendars` are by line."""
 
-    def __init__(self, line: RunningLine, calendar: Calendar) -> None:
-        self._line, self._calendar = line, calendar
+    def __init__(self, line: RunningLine, calendars: Sequence[Calendar]) -> None:
+        self._line, self._calendars = line, calendars
         self.vehicles: list[Vehicle] = []
 
     def take(self, vehicle: Vehicle) -> None:
@@ -22,7 +23,8 @@ class Sidings:
     def keep(self, vehicle: Vehicle, now_s: float) -> None:
         """For as long as the vehicle was told, which may be until somebody releases it."""
         if vehicle.siding_s is not None and vehicle.siding_s < math.inf:
-            self._calendar.at(now_s + vehicle.siding_s, partial(_release, vehicle))
+            calendar = self._calendars[vehicle.trip.course.line]
+            calendar.at(now_s + vehicle.siding_s, partial(_release, vehicle))
 
     def send_back(self, vehicle: Vehicle) -> None:
         if vehicle in self.vehicles and vehicle.row < 0:

@@ -73,7 +73,7 @@ class Links:
         self._chain()
         rows = [self._legs(row, signals[route]) for route, row in enumerate(pieces)]
         self.paths = np.zeros((len(rows), max(map(len, rows))), LEG)
-        self.paths["end_m"] = FAR_M
+        self.paths["end_m"], self.paths["link"], self.paths["loop"] = FAR_M, -1, -1
         for path, legs in zip(self.paths, rows, strict=True):
             path[: len(legs)] = legs
 

@@ -77,7 +77,7 @@ RULES = record(
     " margin_m reaction_s overlap_m start_clearance_m platform_m"
     " drawn_per_joule regen_efficiency auxiliary_w"
     " traction_j brake_j resistance_j drag_j wagon_m wagon_s passenger_m",
-    "system effort_points overtakes",
+    "system effort_points overtakes group",
 )
 
 SECTION = record(
@@ -85,5 +85,13 @@ SECTION = record(
     " second_j peak_j drawn_j burnt_j",  # drawn in its `second`, in its worst, and in all
     "reversible second",
 )
+
+# Lines that share track. How many members of each kind it has; how many events its latest step had,
+# and of how many Python has been told; and whether those were the last that Python heard of it.
+GROUP = record("clock_s", "lines links sections happened told has_told")
+LINES, LINKS, SECTIONS = range(3)
+
+# Python sets `until_s`. The kernel says for which group it has stopped, and gives that one's clock.
+REQUEST = record("until_s clock_s", "group")
 
 EVENT = record("time_s", "row kind leg")

@@ -7,8 +7,10 @@ import numpy as np
 
 from skipstop.scenario import Scenario
 from skipstop.scenario.feeding import Feeding
+from skipstop.scenario.line import DOWN, UP
 from skipstop.track import layout, records
 from skipstop.track.layout import KMH
+from skipstop.track.links import route_of
 from skipstop.track.records import Grid
 
 _SYSTEMS = {
@@ -45,6 +47,20 @@ def grid(supply: Feeding, seconds: int) -> Grid:
     sections = np.zeros(len(supply.sections), records.SECTION)
     sections["reversible"] = [each.is_reversible for each in supply.sections]
     return padded(ends_m, math.inf), padded(numbers, 0), sections, np.zeros(seconds)
+
+
+def groups(
+    lines: Sequence[Sequence[int]], paths: np.ndarray, supply: Feeding
+) -> tuple[np.ndarray, np.ndarray]:
+    """From each group's `lines`: its record, and its rows of lines, links and feeding sections."""
+    found, rows = np.zeros(len(lines), records.GROUP), []
+    for group, own in zip(found, lines, strict=True):
+        legs = paths[[route_of(line, direction) for line in own for direction in (UP, DOWN)]]
+        links = sorted({*legs["link"].flat, *legs["loop"].flat} - {-1})
+        sections = sorted({section for line in own for section in supply.numbers[line]})
+        group["lines"], group["links"], group["sections"] = len(own), len(links), len(sections)
+        rows += [own, links, sections]
+    return found, padded(rows, 0).reshape(len(lines), 3, -1)
 
 
 def rules(scenario: Scenario, segments: Sequence[np.ndarray]) -> np.ndarray:

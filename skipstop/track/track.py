@@ -1,5 +1,6 @@
 """The network's track and the vehicles on it: Python's handle on the kernel."""
 
+import math
 import struct
 from array import array
 from bisect import bisect_left, bisect_right
@@ -27,6 +28,9 @@ class Track:
 
     `platforms_m` is by line. `signals` replaces the scenario's, by route. With `windows`, only
     those parts of those routes have switches. `mid_lines_m` is where each route's flow is counted.
+
+    `groups` are lines that share no track with the others, and so can keep their own time. Without
+    them, all lines are one group. `due_s` is when each must next stop, whatever happens.
     """
 
     _kernel: Kernel | None
@@ -38,6 +42,7 @@ class Track:
         clock_s: float,
         signals: Mapping[int, list[float]] | None = None,
         windows: Mapping[int, Window] | None = None,
+        groups: Sequence[Sequence[int]] = (),
     ) -> None:
         lines, every = scenario.lines, routes(scenario.network)
         self._wagons = [line.settings.wagon for line in lines]
@@ -66,7 +71,14 @@ class Track:
             self.paths[field].tolist() for field in ("end_m", "start_m", "loop")
         )
         self.mid_lines_m = [FAR_M] * len(every)
-        self.clock_s, self._until_s = clock_s, array("d", [clock_s])
+        groups = groups or [range(len(lines))]
+        self._groups, self._in_groups = tables.groups(groups, self.paths, self.feeding)
+        self.clock_s = self._groups["clock_s"] = clock_s
+        for number, own in enumerate(groups):
+            self.rules["group"][own] = number
+        self.due_s = array("d", [math.inf] * len(groups))
+        self._request = np.zeros(1, records.REQUEST)
+        self._kept = np.zeros((len(groups), 0), records.EVENT)
         self.vehicles = np.zeros(0, records.VEHICLE)
         # A row for each link, from its foremost vehicle, and a last for those about to enter.
         self._order = np.zeros((links.count + 1, 0), np.int32)
@@ -77,13 +89,21 @@ class Track:
         self._grow()
 
     def advance(self, until_s: float) -> list[Event]:
-        """Run to `until_s`, or to the first events before it. They come in order."""
+        """Run to `until_s`, or to the first events or `due_s` before it. Events come in order.
+
+        Short of `until_s`, `clock_s` is then that of the group concerned.
+        """
         self._until_s[0] = until_s
         count = (self._kernel or self._bind_kernel())()
         self.clock_s = self._clock[0]
         if not count:
             return []
         return list(_EVENT.iter_unpack(self._reported[: count * _EVENT.size]))
+
+    def group_concerned(self) -> int:
+        """By the latest `advance`."""
+        number: int = self._concerned[0]
+        return number
 
     def add(self, route: int, wagons: int, position_m: float) -> int:
         """A new vehicle, at rest and not yet on the running line. It stands in any loop there."""
@@ -311,6 +331,8 @@ class Track:
         wider = ((0, 0), (0, 2 * more))
         self._order, self._origins_m = np.pad(self._order, wider), np.pad(self._origins_m, wider)
         self._events = np.zeros((2 + records.MOST_CLAIMS) * (had + more), records.EVENT)
+        kept, self._kept = self._kept, np.tile(self._events, (len(self._groups), 1))
+        self._kept[:, : kept.shape[1]] = kept
         self._free += reversed(range(had, had + more))
         self._make_views()
 
@@ -318,7 +340,9 @@ class Track:
         # For what is set at every call: a memory view is indexed far quicker than a record.
         names = records.VEHICLE.names or ()
         self._fields: dict[str, Any] = {name: self.vehicles[name].data for name in names}
-        self._clock: Any = self.rules["clock_s"].data
+        self._until_s: Any = self._request["until_s"].data
+        self._clock: Any = self._request["clock_s"].data
+        self._concerned: Any = self._request["group"].data
         self._bytes = self.vehicles.view(np.uint8).data
         self._reported = self._events.view(np.uint8).data
         self._kernel = None
@@ -328,13 +352,15 @@ class Track:
         orders = self._order, self._origins_m, self._counts
         track = self.paths, self._segments, self._signals, self._stations
         stock = self._effort, self._curves
-        arrays = self.vehicles, self.rules, self._events, *orders, *track, *stock, *self._grid
-        self._kernel = bound("track.kernel.motion", np.asarray(self._until_s), *arrays)
+        time = self._request, np.asarray(self.due_s), self._groups, self._in_groups
+        events = self._kept, self._events
+        arrays = *time, *events, self.vehicles, self.rules, *orders, *track, *stock, *self._grid
+        self._kernel = bound("track.kernel.motion", *arrays)
         return self._kernel
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy of a view would no longer show the copy of its array."""
-        views = ("_bytes", "_clock", "_fields", "_reported", "_kernel")
+        views = ("_bytes", "_until_s", "_clock", "_concerned", "_fields", "_reported", "_kernel")
         return {name: item for name, item in vars(self).items() if name not in views}
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -10,8 +10,10 @@ from skipstop.track.records import CREEP_MS, FAR_M, ROUNDING_M
 
 
 @compiled
-def let_enter(vehicles: np.ndarray, orders: Orders, signals: np.ndarray, rules: np.ndarray) -> int:
-    """Put on its link the first waiting vehicle that has a safe gap. Returns its row, or -1.
+def let_enter(
+    vehicles: np.ndarray, orders: Orders, signals: np.ndarray, rules: np.ndarray, group: int
+) -> int:
+    """Put on its link the group's first waiting vehicle with a safe gap. Returns its row, or -1.
 
     The last row of the orders has the vehicles that wait.
     """
@@ -19,7 +21,9 @@ def let_enter(vehicles: np.ndarray, orders: Orders, signals: np.ndarray, rules: 
     waiting = len(counts) - 1
     for turn in range(counts[waiting]):
         row, origin_m = order[waiting, turn], origins_m[waiting, turn]
-        link = vehicles[row].link
+        link, own = vehicles[row].link, rules[vehicles[row].line]
+        if own.group != group:
+            continue
         place = _find_gap(vehicles[row], origin_m, vehicles, orders, signals, rules)
         if place >= 0:
             for index in range(counts[link], place, -1):
@@ -31,7 +35,7 @@ def let_enter(vehicles: np.ndarray, orders: Orders, signals: np.ndarray, rules: 
             for index in range(turn, counts[waiting]):
                 order[waiting, index] = order[waiting, index + 1]
                 origins_m[waiting, index] = origins_m[waiting, index + 1]
-            vehicles[row].claimed_s = rules[0].clock_s
+            vehicles[row].claimed_s = own.clock_s
             return int(row)
     return -1
 

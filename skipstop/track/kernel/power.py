@@ -1,5 +1,7 @@
 """The balance of power in each feeding section. Voltage and line losses are left out."""
 
+import numpy as np
+
 from skipstop.native.compiling import compiled
 from skipstop.native.record import Record
 from skipstop.track.records import Grid
@@ -28,10 +30,10 @@ def book(section: Record, first_j: float, rest_j: float, rules: Record) -> None:
 
 
 @compiled
-def balance(grid: Grid, rules: Record) -> None:
+def balance(grid: Grid, own: np.ndarray, rules: Record) -> None:
     """End the step. What is offered and not wanted is burnt, unless the substations take it."""
     sections, second = grid[2], int(rules.clock_s - rules.count_from_s)
-    for index in range(len(sections)):
+    for index in own:
         section = sections[index]
         short_j = section.wanted_j - section.offered_j
         if short_j < 0 and not section.reversible:
