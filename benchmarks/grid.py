@@ -1,11 +1,14 @@
 """Made-up networks for the benchmarks, with the stock and the hours of the benchmark day."""
 
+import random
 import tomllib
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
 DAY = Path(__file__).with_name("day.toml")
-_SPACING_M = 1200
+# Uneven, as on real lines. With equal gaps, all doors would close at the same few moments.
+_SPACING_M = 800, 1600
 
 
 def grid(across: int, down: int, passengers_per_hour: float) -> dict[str, Any]:
@@ -31,8 +34,7 @@ def grid(across: int, down: int, passengers_per_hour: float) -> dict[str, Any]:
 
 def _line(prefix: str, stations: int, crossings: dict[int, str]) -> dict[str, Any]:
     names = (crossings.get(at, f"{prefix}-{at}") for at in range(stations))
-    return {
-        "stations": [
-            {"station": name, "position_m": at * _SPACING_M} for at, name in enumerate(names)
-        ]
-    }
+    chance = random.Random(prefix)
+    positions_m = accumulate((chance.randint(*_SPACING_M) for _ in range(stations - 1)), initial=0)
+    rows = zip(names, positions_m, strict=True)
+    return {"stations": [{"station": name, "position_m": at_m} for name, at_m in rows]}
