@@ -29,15 +29,16 @@ def together():
 
 
 @pytest.mark.parametrize("name", LINES)
-def test_a_line_runs_exactly_as_it_would_alone(together, name):
-    alone = skipstop.run(network({"lines": {name: LINES[name]}}, BUSY), "all-stop")
+def test_a_line_runs_exactly_the_same_whatever_the_others_do(together, name):
+    others = {each: {**LINES[each], "service": {"wagons_per_hour": 149}} for each in LINES}
+    changed = skipstop.run(network({"lines": others | {name: LINES[name]}}, BUSY), "all-stop")
     columns = ["station", "direction", "arrived_s", "departed_s"]
-    own, among_others = (
-        each.stops.query("line == @name and departed_s < 9 * 3600")[columns].reset_index(drop=True)
-        for each in (alone, together)
+    before, after = (
+        each.stops.query(f"line == {name!r} and departed_s < 9 * 3600")[columns]
+        for each in (together, changed)
     )
-    assert len(own) > 2000
-    pd.testing.assert_frame_equal(own, among_others, check_exact=True)
+    assert len(before) > 2000 and len(changed.stops) != len(together.stops)
+    assert np.array_equal(before, after)
 
 
 def test_whoever_changes_takes_the_next_train_however_tight_the_connection(together):

@@ -57,7 +57,7 @@ def test_a_walker_who_is_removed_never_boards():
 
 
 def test_people_who_change_and_people_from_the_street_board_in_the_order_they_came():
-    crowded = {"wagon.capacity": 8, "demand.change_s": 45, "demand.passengers_per_hour": 2500}
+    crowded = {"wagon.capacity": 8, "demand.change_s": 45, "demand.passengers_per_hour": 4000}
     result = skipstop.run(network(CROSS, crowded), "all-stop")
     legs = result.legs
     entered_s = legs.passenger.map(result.passengers.set_index("passenger").entered_s)

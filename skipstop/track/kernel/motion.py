@@ -93,7 +93,8 @@ def _step_group(
     tick_s = (tick + (tick / common.steps_per_s <= group.clock_s)) / common.steps_per_s
     happened, busy = 0, False
     for link in links:
-        busy |= counts[link] > 0
+        if counts[link]:
+            busy = True
     end_s = min(tick_s, until_s) if busy else until_s
     step_s = end_s - group.clock_s
     for line in lines:

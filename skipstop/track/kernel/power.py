@@ -34,7 +34,7 @@ def balance(grid: Grid, own: np.ndarray, rules: Record) -> None:
     """End the step. What is offered and not wanted is burnt, unless the substations take it."""
     sections, second = grid[2], int(rules.clock_s - rules.count_from_s)
     for index in own:
-        section = sections[index]
+        section: Record = sections[index]
         short_j = section.wanted_j - section.offered_j
         if short_j < 0 and not section.reversible:
             section.burnt_j -= short_j
