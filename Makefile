@@ -17,7 +17,7 @@ view: $(VENV)/.run
 	$(BIN)/skipstop view
 
 test: $(VENV)/.dev
-	$(BIN)/skipstop run dobrev --set end=07:01 >/dev/null # compiles the kernel once for all workers
+	$(BIN)/skipstop run dobrev --set end=07:01 >/dev/null # compiles the kernels once for all workers
 	$(PYTEST) -m "not slow"
 
 test-slow: $(VENV)/.dev
