@@ -13,11 +13,11 @@ from statistics import median
 
 import measure
 from grid import DAY
+from measure import ROUNDS
 from sumo_day import Means, SumoDay
 
 import skipstop
 
-ROUNDS = 3
 AGREEMENT = 0.02
 SHARED = ("all-stop", "htom")
 

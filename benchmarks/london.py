@@ -1,12 +1,14 @@
 """A synthetic network of London's size beside the benchmark day: memory, and time a passenger.
 
-It has 11 lines, 270 stations and 4 million trips in 19 hours. Both are whole processes.
+It has 11 lines, 270 stations and 4 million trips in 19 hours. Both are whole processes. They take
+turns, and each time is the median of three.
 """
 
 import json
 import sys
 import tempfile
 from pathlib import Path
+from statistics import median
 
 import measure
 import tomli_w
@@ -35,8 +37,9 @@ def main(schemes: list[str]) -> None:
         london = Path(scratch) / "london.toml"
         london.write_text(tomli_w.dumps(grid(5, 6, TRIPS / HOURS)), encoding="utf-8")
         for scheme in schemes:
-            before, large, after = (run(each, scheme) for each in (DAY, london, DAY))
-            print(f"{scheme}: {2 * large / (before + after):.2f} times the day's time a passenger")
+            rounds = [(run(DAY, scheme), run(london, scheme)) for _ in range(measure.ROUNDS)]
+            day, large = map(median, zip(*rounds, strict=True))
+            print(f"{scheme}: {large / day:.2f} times the day's time a passenger")
 
 
 if __name__ == "__main__":

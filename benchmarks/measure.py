@@ -10,6 +10,8 @@ import sys
 import time
 from typing import NamedTuple
 
+ROUNDS = 3
+
 
 class Measured(NamedTuple):
     seconds: float
@@ -33,7 +35,7 @@ def process(*command: object) -> Measured:
 
 
 def warm_up() -> None:
-    """Compile the kernel, which happens once for an installation."""
+    """Compile the kernels, which happens once for an installation."""
     skipstop("run", "dobrev", "--set", "end=07:01")
 
 

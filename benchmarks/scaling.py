@@ -1,15 +1,17 @@
 """What ten times the passengers, hours, lines or stations costs, without the start-up.
 
-The small job runs before and after the large one, since a machine's speed drifts.
+The two jobs take turns, and each time is the median of three, since a machine's speed drifts.
 """
 
 import gc
 import math
 import sys
 import time
+from statistics import median
 from typing import Any
 
 from grid import DAY, grid
+from measure import ROUNDS
 
 import skipstop
 
@@ -58,8 +60,8 @@ def main(wanted: list[str]) -> None:
     seconds(job(grid(1, 1, 100), {"end": "05:01"}), "htom")
     for name, (small, large) in cases().items():
         for scheme in ("all-stop", "htom") if not wanted or name in wanted else ():
-            before_s, large_s, after_s = (seconds(each, scheme) for each in (small, large, small))
-            small_s = (before_s + after_s) / 2
+            rounds = [(seconds(small, scheme), seconds(large, scheme)) for _ in range(ROUNDS)]
+            small_s, large_s = map(median, zip(*rounds, strict=True))
             times = f"{small_s:6.2f} s to {large_s:6.2f} s: {large_s / small_s:4.1f} times"
             print(f"{name:24}{scheme:9}{times}", flush=True)
 
