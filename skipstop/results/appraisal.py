@@ -1,6 +1,7 @@
 """Time as passengers feel it, and what the service costs to run. See docs/results.md."""
 
 from collections.abc import Iterable, Sequence
+from itertools import compress
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -64,8 +65,16 @@ def crowding_level(full: np.ndarray) -> np.ndarray:
     return np.asarray(np.clip((full - _ROOMY) / (1 - _ROOMY), 0, 1))
 
 
+def may_meet_crowds(calls: Sequence[Call], levels: np.ndarray) -> np.ndarray:
+    """For each call, whether its boarders may. Only on a ring do they stay for the next trip."""
+    crowded = {call.trip for call in compress(calls, levels)}
+    return np.array([call.trip in crowded or call.trip.course.is_lap for call in calls])
+
+
 def crowded_s(calls: Sequence[Call], levels: np.ndarray, rides: Rides) -> np.ndarray:
     """For each ride, its seconds weighted by `crowding`, which holds until the next departure."""
+    if not len(rides.call):
+        return np.zeros(0)
     departed_s = np.array([call.departed_s for call in calls])
     # One clock on which the vehicles' days follow each other.
     day_s = max(np.nanmax(departed_s), rides.arrived_s.max()) - np.nanmin(departed_s) + 1

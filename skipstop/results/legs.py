@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 
 class Rides(NamedTuple):
-    """In order of passenger and time: who, the call that they boarded at, where to, and when."""
+    """Who, the call that they boarded at, where to, and when. Each passenger's are in order."""
 
     passenger: np.ndarray
     call: np.ndarray
@@ -29,21 +29,30 @@ class Rides(NamedTuple):
     arrived_s: np.ndarray
 
     @classmethod
-    def of(cls, noted: np.ndarray, log: Mapping[str, np.ndarray], people: People) -> Rides:
-        """The logbook has `noted` all but the last ride of a journey that ends in a vehicle."""
+    def of(
+        cls, wanted: np.ndarray, noted: np.ndarray, log: Mapping[str, np.ndarray], people: People
+    ) -> Rides:
+        """Those that began at the calls for which `wanted` is true.
+
+        The logbook has `noted` all but the last ride of a journey that ends in a vehicle.
+        """
         before = np.bincount(noted[:, 0].astype(int), minlength=len(people))
         boardings = log["transfers"] + (log["first_call"] >= 0)
         who = np.flatnonzero(~np.isnan(log["arrived_s"]) & (boardings > before))
+        who = who[wanted[log["last_call"][who]]]
         call = log["last_call"][who]
         last = who, call.astype(int), people.destination[who].astype(int), log["arrived_s"][who]
-        if not len(noted):
-            return cls(*last)
-        columns = [np.append(a.astype(b.dtype), b) for a, b in zip(noted.T, last, strict=True)]
-        order = np.argsort(columns[0], kind="stable")
-        return cls(*(column[order] for column in columns))
+        earlier = noted[wanted[noted[:, 1].astype(int)]].T
+        return cls(*(np.append(a.astype(b.dtype), b) for a, b in zip(earlier, last, strict=True)))
+
+    def by_passenger(self) -> Rides:
+        order = np.argsort(self.passenger, kind="stable")
+        return Rides(*(column[order] for column in self))
 
 
 def legs_table(network: Network, rides: Rides, stops: pd.DataFrame) -> pd.DataFrame:
+    rides = rides.by_passenger()
+
     def boarded(column: str) -> np.ndarray:
         return np.asarray(stops[column].to_numpy()[rides.call])
 

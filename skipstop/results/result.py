@@ -13,7 +13,13 @@ import numpy as np
 
 from skipstop.agents.logbook import Call, calls_by_trip, finished
 from skipstop.agents.railway import Railway
-from skipstop.results.appraisal import crowded_s, crowding, hours_in_service, operating_cost
+from skipstop.results.appraisal import (
+    crowded_s,
+    crowding,
+    hours_in_service,
+    may_meet_crowds,
+    operating_cost,
+)
 from skipstop.results.coping import short_of_demand, short_of_flow
 from skipstop.results.frames import data_frame
 from skipstop.results.glance import GLANCE, small_table
@@ -174,7 +180,7 @@ class Result:
 
     @cached_property
     def _rides(self) -> Rides:
-        return Rides.of(self._legs, self._log, self._people)
+        return Rides.of(np.ones(len(self._calls), bool), self._legs, self._log, self._people)
 
     @cached_property
     def trajectories(self) -> pd.DataFrame:
@@ -244,9 +250,10 @@ class Result:
         perceived_s = log["ride_s"] + weights.wait_weight * (self.journeys_s - log["ride_s"])
         perceived_s += weights.change_penalty_s * log["transfers"].astype(float)
         levels = crowding(self.scenario, self._calls)
-        if levels.any() and len(self._rides.call):
-            by_ride_s = crowded_s(self._calls, levels, self._rides)
-            by_passenger_s = np.bincount(self._rides.passenger, by_ride_s, len(perceived_s))
+        if levels.any():
+            rides = Rides.of(may_meet_crowds(self._calls, levels), self._legs, log, self._people)
+            by_ride_s = crowded_s(self._calls, levels, rides)
+            by_passenger_s = np.bincount(rides.passenger, by_ride_s, len(perceived_s))
             perceived_s += (weights.crowding_weight - 1) * by_passenger_s
         return np.asarray(perceived_s)
 

@@ -50,6 +50,15 @@ def test_a_ride_counts_more_from_half_full(tmp_path, people, weight):
     assert summary["operating_cost"] is None
 
 
+def test_crowds_count_for_a_rider_who_boarded_in_the_lap_before(tmp_path):
+    ring = [{"station": name, "position_m": 600 * at} for at, name in enumerate("ABCDEFGHA")]
+    demand = trips_file(tmp_path, [("H", "C", 1, "07:04:00"), ("A", "C", 39, "07:05:30")])
+    line = scenario(SMALL, demand, {"line": {"stations": ring}, "wagon.capacity": 10})
+    result = skipstop.run(line, "all-stop")
+    assert (result.legs.vehicle.nunique(), result.legs.trip.nunique()) == (1, 2)
+    assert result.summary["mean_perceived_s"] == pytest.approx(perceived_by_hand(result, 2, 300, 2))
+
+
 @pytest.mark.parametrize(("scheme", "wagons"), [("all-stop", 4), ("htom", 1)])
 def test_the_cost_is_each_price_times_its_amount(scheme, wagons):
     """By Little's law, the wagons in service are the flow times a trip and its turnaround."""
